@@ -1,0 +1,1 @@
+"""How peakcast runs unattended."""

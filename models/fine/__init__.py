@@ -1,0 +1,5 @@
+"""The day in steps of minutes."""
+
+from models.forecast import ModelFactory
+
+MODELS: dict[str, ModelFactory] = {}

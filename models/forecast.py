@@ -1,0 +1,49 @@
+"""The interface that every model offers, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Protocol
+
+import numpy as np
+
+from models.history import Known
+
+QUANTILE_LEVELS = (0.05, 0.10, 0.50, 0.90, 0.95)
+QUANTILE_NAMES = ("q05", "q10", "q50", "q90", "q95")
+
+
+class Product(StrEnum):
+    PEAK = "peak"
+    HOURLY = "hourly"
+    YEAR = "year"
+    SALES = "sales"
+    FINE = "fine"
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    times: np.ndarray  # datetime64[m]: the starts of the intervals, days or months
+    values: np.ndarray
+    quantiles: np.ndarray | None = None  # (time, QUANTILE_LEVELS)
+    # Stored with the forecast as JSON: explanation, weights, diagnostics.
+    details: Mapping[str, Any] = field(default_factory=dict)
+    # Sentences for the operator, such as a member that was left out.
+    notes: tuple[str, ...] = ()
+
+
+class Model(Protocol):
+    def forecast(self, known: Known) -> Forecast:
+        """Forecast from `known` alone, or raise `ModelError`.
+
+        A model may keep work from earlier calls to save time, but what it was asked before must
+        never change its answer.
+        """
+        ...
+
+
+# Gives the shared instance of another model, so that an ensemble does not repeat its members' work.
+ModelLookup = Callable[[Product, str], Model]
+ModelFactory = Callable[[ModelLookup], Model]

@@ -1,0 +1,5 @@
+"""The day's 24 hours."""
+
+from models.forecast import ModelFactory
+
+MODELS: dict[str, ModelFactory] = {}

@@ -1,0 +1,5 @@
+"""Monthly energy sales."""
+
+from models.forecast import ModelFactory
+
+MODELS: dict[str, ModelFactory] = {}

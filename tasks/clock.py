@@ -1,0 +1,23 @@
+"""The only clock. Times are naive and Korean, whatever the machine's zone."""
+
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
+
+SEOUL = ZoneInfo("Asia/Seoul")
+ISSUE_TIME = time(0, 5)
+
+
+def in_seoul(moment: datetime) -> datetime:
+    return moment.astimezone(SEOUL).replace(tzinfo=None)
+
+
+def now() -> datetime:
+    return in_seoul(datetime.now(SEOUL))
+
+
+def today() -> date:
+    return now().date()
+
+
+def issue_time(night: date) -> datetime:
+    return datetime.combine(night, ISSUE_TIME)

@@ -1,0 +1,28 @@
+"""Keep keys and passwords out of any text that is shown, logged or stored."""
+
+import re
+from collections.abc import Iterable
+from urllib.parse import quote, quote_plus, unquote
+
+MASK = "***"
+_KEY_IN_QUERY = re.compile(r"(?i)\b((?:service|auth|api)key=)[^&\s'\"]+")
+_PASSWORD_IN_URL = re.compile(r"(://[^/:@\s]*:)([^\s]+)(@)")
+_SHORTEST_SECRET = 4
+
+
+def _spellings(secret: str) -> set[str]:
+    parts = {secret, *re.split(r"[,\s]+", secret)}
+    parts |= {match[2] for part in parts if (match := _PASSWORD_IN_URL.search(part))}
+    parts |= {unquote(part) for part in parts}
+    return {form for part in parts for form in (part, quote(part), quote(part, safe=""), quote_plus(part))}
+
+
+def redact(text: str, secrets: Iterable[str]) -> str:
+    """
+    >>> redact("GET /a?authKey=xyz&b=1 with ab%2Bcd", ["ab+cd"])
+    'GET /a?authKey=***&b=1 with ***'
+    """
+    spellings = {form for secret in secrets for form in _spellings(secret) if len(form) >= _SHORTEST_SECRET}
+    for form in sorted(spellings, key=len, reverse=True):
+        text = text.replace(form, MASK)
+    return _PASSWORD_IN_URL.sub(rf"\1{MASK}\3", _KEY_IN_QUERY.sub(rf"\1{MASK}", text))

@@ -1,0 +1,96 @@
+"""Settings, from the environment or a `.env` file in the current folder."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from models.errors import InputError
+
+ENV_PREFIX = "PEAKCAST_"
+ServiceUrl = Annotated[str, Field(pattern=r"^https?://\S+$")]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=ENV_PREFIX, env_file=".env", env_ignore_empty=True, extra="ignore", frozen=True
+    )
+
+    home: Path = Field(
+        Path("~/.peakcast"),
+        description="Folder for the database, reports, your own files and Prefect's home.",
+    )
+    database_url: SecretStr | None = Field(
+        None, description="A SQLAlchemy URL for SQLite or PostgreSQL. Unset: `peakcast.db` in the home."
+    )
+    language: Literal["en", "ko"] = Field("en", description="The report's language: `en` or `ko`.")
+
+    data_go_kr_key: SecretStr | None = Field(None, description="Key for data.go.kr, in either spelling.")
+    kma_hub_key: SecretStr | None = Field(None, description="Key for KMA's API Hub.")
+    kepco_key: SecretStr | None = Field(None, description="Key for KEPCO's monthly sales.")
+    use_open_meteo: bool = Field(
+        True, description="Use Open-Meteo where KMA cannot serve. Its free service is non-commercial."
+    )
+
+    epsis_url: ServiceUrl = Field("https://epsis.kpx.or.kr", description="Scheme and host of EPSIS.")
+    kpx_url: ServiceUrl = Field("https://openapi.kpx.or.kr", description="Scheme and host of KPX.")
+    data_go_kr_url: ServiceUrl = Field(
+        "https://apis.data.go.kr", description="Scheme and host of data.go.kr."
+    )
+    kma_hub_url: ServiceUrl = Field("https://apihub.kma.go.kr", description="Scheme and host of the API Hub.")
+    kepco_url: ServiceUrl = Field("https://bigdata.kepco.co.kr", description="Scheme and host of KEPCO.")
+    open_meteo_url: ServiceUrl | None = Field(
+        None, description="One scheme and host in place of all of Open-Meteo's."
+    )
+
+    retry_delays: Annotated[tuple[NonNegativeFloat, ...], NoDecode] = Field(
+        (5, 20, 60), description="Seconds before each retry, comma-separated. Jitter is added."
+    )
+    request_timeout_s: PositiveFloat = Field(45, description="The longest that one request may take in all.")
+    request_gap_s: NonNegativeFloat = Field(
+        0.3, description="Pause between two requests to one service. Loopback mirrors get none."
+    )
+    fetch_budget_s: PositiveFloat = Field(
+        540, description="The longest that fetching may hold up a night's forecast, retries included."
+    )
+
+    alert_urls: SecretStr | None = Field(None, description="Apprise URLs, separated by commas or spaces.")
+    heartbeat_url: SecretStr | None = Field(
+        None, description="Called after each night that published, for an outside monitor."
+    )
+    reserve_alert_pct: float = Field(
+        10, description="Alert when the forecast peak leaves less supply reserve than this."
+    )
+
+    server_password: SecretStr | None = Field(
+        None, description="`user:password`, or a password for `admin`. Needed to serve beyond loopback."
+    )
+    keep_runs_days: int = Field(90, ge=1, description="Prefect runs older than this are purged.")
+    dask_address: str | None = Field(
+        None, description="A Dask scheduler over which series and long backfills are spread."
+    )
+
+    @field_validator("home")
+    @classmethod
+    def _absolute(cls, home: Path) -> Path:
+        return home.expanduser().resolve()
+
+    @field_validator("retry_delays", mode="before")
+    @classmethod
+    def _split_commas(cls, delays: Any) -> Any:
+        return [part for part in delays.split(",") if part.strip()] if isinstance(delays, str) else delays
+
+    def secrets(self) -> list[str]:
+        """The values that must never be shown or stored."""
+        return [value.get_secret_value() for _, value in self if isinstance(value, SecretStr)]
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        # Pydantic's own message quotes the value, which may be a key.
+        problem = error.errors()[0]
+        name = f"{ENV_PREFIX}{str(problem['loc'][0]).upper()}"
+        raise InputError(f"Correct the setting {name}: {problem['msg']}.") from None
