@@ -1,5 +1,17 @@
 """The day's peak."""
 
-from models.forecast import ModelFactory
+from models.forecast import ModelFactory, Product
+from models.peak.regression import FORMS, Form, Regression
+from models.peak.seasonal_naive import SeasonalNaive
+from models.peak.special_day import SpecialDay
 
-MODELS: dict[str, ModelFactory] = {}
+
+def _regression(form: Form) -> ModelFactory:
+    return lambda lookup: Regression(form)
+
+
+MODELS: dict[str, ModelFactory] = {
+    **{name: _regression(form) for name, form in FORMS.items()},
+    "special-day": lambda lookup: SpecialDay(lookup(Product.PEAK, "regression")),
+    "seasonal-naive": lambda lookup: SeasonalNaive(),
+}

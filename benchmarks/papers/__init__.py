@@ -1,0 +1,1 @@
+"""The published tables, rebuilt with each paper's figure beside ours."""

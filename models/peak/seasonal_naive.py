@@ -1,0 +1,62 @@
+"""The last fallback: the newest known peak of a day like the target."""
+
+from datetime import date
+
+import numpy as np
+
+from models.calendar import SUNDAY
+from models.day_table import DAY, interval_starts
+from models.errors import NotEnoughHistory
+from models.forecast import Forecast
+from models.history import Known
+from models.peak.inputs import error_quantiles, lowest_possible
+
+_WEEK = 7
+_WEEKS_SEARCHED = 5
+_ERROR_WINDOW_DAYS = 365
+_MIN_ERRORS = 14
+# Quantiles as shares of the forecast, for a history too short to show its own errors.
+_ASSUMED_ERRORS = np.array([-0.2, -0.15, 0.0, 0.15, 0.2])
+# A year on, the season is the same again, so errors stop growing long before that.
+_WIDEST_AFTER_WEEKS = 13
+_WIDENING_PER_LEAD = 0.05
+
+
+class SeasonalNaive:
+    """Repeats the same weekday, or a Sunday for a holiday. It answers whenever any peak is known."""
+
+    def forecast(self, known: Known) -> Forecast:
+        if not np.isfinite(known.peak.values).any():
+            raise NotEnoughHistory(f"No daily peak is known before {known.day}.")
+        recent = known.peak.values[-_ERROR_WINDOW_DAYS:]
+        changes = recent[_WEEK:] - recent[:-_WEEK]
+        changes = changes[np.isfinite(changes)]
+        sources = [_day_to_repeat(known, day) for day in known.target_days]
+        values = np.array([known.peak.on(source) for source in sources])
+        if len(changes) >= _MIN_ERRORS:
+            errors = error_quantiles(np.concatenate([changes, -changes]))
+        else:
+            errors = abs(values[0]) * _ASSUMED_ERRORS
+        age_days = (known.day - known.peak.end_day).days
+        widening = np.sqrt(min(1 + age_days / _WEEK, _WIDEST_AFTER_WEEKS))
+        widths = widening * (1 + _WIDENING_PER_LEAD * np.arange(len(values)))
+        quantiles = np.maximum(values[:, None] + widths[:, None] * errors, lowest_possible(recent))
+        stale = f"The newest known peak is that of {known.peak.end_day - DAY}."
+        return Forecast(
+            interval_starts(known.day, len(values), 1440),
+            values,
+            quantiles,
+            details={"repeats": [source.isoformat() for source in sources]},
+            notes=(stale,) if age_days >= _WEEK else (),
+        )
+
+
+def _day_to_repeat(known: Known, target: date) -> date:
+    newest = known.peak.first_day + int(np.flatnonzero(np.isfinite(known.peak.values))[-1]) * DAY
+    weekday = SUNDAY if known.calendar.holiday(target) else target.weekday()
+    latest_alike = newest - (newest.weekday() - weekday) % _WEEK * DAY
+    for weeks in range(_WEEKS_SEARCHED):
+        day = latest_alike - weeks * _WEEK * DAY
+        if np.isfinite(known.peak.on(day)) and not known.calendar.holiday(day):
+            return day
+    return newest
