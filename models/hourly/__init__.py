@@ -1,5 +1,8 @@
 """The day's 24 hours."""
 
 from models.forecast import ModelFactory
+from models.hourly.seasonal_naive import HourlySeasonalNaive
 
-MODELS: dict[str, ModelFactory] = {}
+MODELS: dict[str, ModelFactory] = {
+    "seasonal-naive": lambda lookup: HourlySeasonalNaive(),
+}
