@@ -1,0 +1,39 @@
+"""Errors in a file. Readers state the row and the cause, and `naming` adds the file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from models.errors import InputError
+
+_LONGEST_QUOTE = 60
+
+
+class NoTable(InputError):
+    """There are no dated rows at all: a page of notes, not a table gone wrong."""
+
+
+class RowError(InputError):
+    def __init__(self, row: int, cause: str) -> None:
+        super().__init__(f"row {row}: {cause}")
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{printable(name)}: {error}.") from None
+
+
+def printable(text: str) -> str:
+    r"""Text that cannot move a terminal's cursor or upset a database.
+
+    >>> printable("전력\x1b[2J.csv")
+    '전력?[2J.csv'
+    """
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def quote(cell: object) -> str:
+    text = printable(str(cell))
+    return f"'{text[:_LONGEST_QUOTE]}...'" if len(text) > _LONGEST_QUOTE else f"'{text}'"

@@ -1,0 +1,133 @@
+"""From bytes to rows of cells, for CSV and JSON."""
+
+import codecs
+import csv
+import io
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from models.errors import InputError
+from tasks.files.errors import RowError
+
+DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+)
+_SAMPLE_LINES = 200
+_SAMPLE_LENGTH = 200_000
+_CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_SEPARATOR_LINE = re.compile(r'"?sep=([,;\t|])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+
+
+def decode(content: bytes) -> tuple[str, str]:
+    """The text and the name of its encoding.
+
+    >>> decode("날짜".encode("cp949")), decode("날짜,1\\n".encode("utf-16"))
+    (('날짜', 'cp949'), ('날짜,1\\n', 'UTF-16'))
+    """
+    for encoding in _likely_encodings(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeError:
+            continue
+        # Old Windows tools end a file with Ctrl-Z.
+        text = text.lstrip("\ufeff").rstrip("\x1a")
+        if control := _CONTROL_CHARACTERS.search(text):
+            line = text.count("\n", 0, control.start()) + 1
+            raise RowError(line, "bytes that are not text: the file is damaged, or is not CSV, JSON or Excel")
+        return text, encoding
+    raise InputError(f"its {encoding} text is damaged or cut short")
+
+
+def _likely_encodings(content: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return (encoding,)
+    start = content[:2000]
+    even_zeros, odd_zeros = start[::2].count(0), start[1::2].count(0)
+    if abs(even_zeros - odd_zeros) > len(start) / 5:
+        return ("UTF-16-BE" if even_zeros > odd_zeros else "UTF-16-LE",)
+    # Latin-1 takes any bytes. Digits survive it, and a header that does not is seen to be garbled.
+    return ("UTF-8", "cp949", "Latin-1")
+
+
+def split_csv(text: str) -> tuple[Iterator[list[str]], str]:
+    """The rows and the delimiter."""
+    if declared := _SEPARATOR_LINE.match(text):
+        return _rows(text[declared.end() :], declared[1]), declared[1]
+    delimiter = _find_delimiter(text[:_SAMPLE_LENGTH])
+    return _rows(text, delimiter), delimiter
+
+
+def _find_delimiter(sample: str) -> str:
+    r"""The one that splits the most lines alike. Commas lose a tie, as numbers hold them too.
+
+    >>> _find_delimiter("1.1.2023;1,5\n2.1.2023;2,5"), _find_delimiter("\t2013-06-01,143\n\t2013-06-02,143")
+    (';', ',')
+    """
+    lines = list(islice(filter(None, map(str.strip, sample.splitlines())), _SAMPLE_LINES))
+    # A tab beside a comma or semicolon is padding.
+    lines = [re.sub(r'"[^"]*"', "0", line) for line in lines]
+    lines = [re.sub(r"\t+(?=[,;])|(?<=[,;])\t+", "", line) for line in lines]
+    dated = [line for line in lines if re.search(r"\d", line)] or lines
+
+    def agreement(delimiter: str) -> float:
+        counts = Counter(line.count(delimiter) for line in dated if delimiter in line)
+        alike = max(counts.values(), default=0) + counts.total()
+        return alike * 0.75 if delimiter == "," else alike
+
+    return max(DELIMITERS, key=agreement)
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
+    # StringIO would hold four bytes a character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    last_line = 0
+    try:
+        for row in reader:
+            if reader.line_num - last_line > 1 and _swallows_rows(row, delimiter):
+                raise RowError(last_line + 1, "a quotation mark is opened and not closed")
+            last_line = reader.line_num
+            yield row
+    except csv.Error:
+        raise RowError(last_line + 1, "a cell has no end; is a quotation mark left open?") from None
+
+
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    dated_line = re.compile(rf"[\r\n]\s*\d[^\r\n]*{re.escape(delimiter)}\s*-?\d")
+    return any(dated_line.search(cell) for cell in row)
+
+
+def is_json(text: str) -> bool:
+    return bool(re.match(r'\s*(\[\s*[{\]]|\{\s*")', text))
+
+
+def split_json(text: str) -> Iterator[list[str]]:
+    """A header and one row for each record of a list."""
+    try:
+        records = _find_records(json.loads(text, parse_float=str, parse_int=str))
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: the JSON is damaged ({error.msg})") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    if not records:
+        raise InputError("the JSON holds no list of records")
+    names = list(dict.fromkeys(name for record in records for name in record))
+    yield names
+    for record in records:
+        yield ["" if record.get(name) is None else str(record[name]) for name in names]
+
+
+def _find_records(node: Any) -> list[dict[str, Any]]:
+    """Services wrap their list in an object or two."""
+    if isinstance(node, dict):
+        return max(map(_find_records, node.values()), key=len, default=[])
+    return node if isinstance(node, list) and all(isinstance(record, dict) for record in node) else []
