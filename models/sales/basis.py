@@ -1,0 +1,79 @@
+"""Choose the monthly series to model: the sales, or the load's own energy where sales will not do."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from models.backtest import monthly_energy
+from models.errors import NotEnoughHistory
+from models.history import Known
+
+# Sales are three months behind at best. A table that has fallen further behind is stale.
+STALE_AFTER_MONTHS = 6
+_MONTHS_TO_FIT = 24
+_RATIO_PATTERN_MONTHS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    name: str  # "sales" or "load"
+    energy: pd.Series  # indexed by first days of months; gaps are absent
+    # Sales over load energy for January to December. Where there is one, `energy` is in terms of sales.
+    sales_to_load: np.ndarray | None
+    notes: tuple[str, ...]
+
+
+def months_between(earlier: date, later: date) -> int:
+    """
+    >>> months_between(date(2021, 11, 30), date(2022, 2, 1))
+    3
+    """
+    return 12 * (later.year - earlier.year) + later.month - earlier.month
+
+
+def choose_basis(known: Known) -> Basis:
+    sales, load = known.sales.dropna(), monthly_energy(known.hourly)
+    if sales.empty and load.empty:
+        raise NotEnoughHistory("There are no monthly sales, and no whole month of hourly load.")
+    ratio = fit_sales_to_load(sales, load)
+    reason = None if sales.empty or load.empty else _why_load_is_better(sales, load, known.day)
+    name, energy = ("load", load) if sales.empty or reason else ("sales", sales)
+    if name == "load" and ratio is not None:
+        energy = energy * ratio[energy.index.month - 1]
+    notes = []
+    if reason:
+        conversion = "" if ratio is not None else ", which shares too few months with them to be converted"
+        notes.append(f"{reason}, so the monthly forecast rests on the load's energy{conversion}.")
+    if months_between(energy.index[-1], known.day) > STALE_AFTER_MONTHS:
+        notes.append(f"The monthly forecast has no data after {energy.index[-1]:%Y-%m}.")
+    return Basis(name, energy, ratio, tuple(notes))
+
+
+def _why_load_is_better(sales: pd.Series, load: pd.Series, day: date) -> str | None:
+    last = sales.index[-1]
+    is_stale = months_between(last, day) > STALE_AFTER_MONTHS and load.index[-1] > last
+    if is_stale and len(load) >= min(len(sales), 12):
+        return f"Sales end in {last:%Y-%m}"
+    if len(sales) < min(len(load), _MONTHS_TO_FIT):
+        return f"Sales are known for only {len(sales)} of the {_MONTHS_TO_FIT} months that a fit needs"
+    return None
+
+
+def fit_sales_to_load(sales: pd.Series, load: pd.Series) -> np.ndarray | None:
+    """Sales over load energy for each calendar month, or None if a calendar month is in only one of them.
+
+    Meters are read during the month, so sales lag load and the ratio swings by a tenth over the year.
+    That pattern comes from five years. The level drifts, so it comes from the last twelve months.
+    """
+    both = pd.DataFrame({"sales": sales, "load": load}).sort_index()
+    both = both[(both > 0).all(axis=1)].tail(_RATIO_PATTERN_MONTHS)
+    if both.empty:
+        return None
+    totals = both.groupby(both.index.month).sum()
+    if len(totals) < 12:
+        return None
+    pattern = (totals["sales"] / totals["load"]).to_numpy()
+    latest = both.tail(12)
+    return pattern * latest["sales"].sum() / (latest["load"] * pattern[latest.index.month - 1]).sum()

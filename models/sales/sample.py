@@ -1,0 +1,107 @@
+"""What a monthly model is given, and what it hands back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.calendar import Calendar
+from models.errors import ModelError, NotEnoughHistory
+from models.history import Known
+from models.sales.basis import months_between
+from models.weather import TEMP_MEAN
+
+FITTED_MONTHS = 144
+YEARS_AHEAD = 2
+_LONGEST_FILLED_GAP_MONTHS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    energy: pd.Series  # consecutive months; NaN is a gap, and the first and last are known
+    horizon: int  # how many months to forecast
+    temp_mean_c: pd.DataFrame  # (day, station), up to the end of the month before the issue
+    calendar: Calendar
+    pulses: tuple[date, ...] | None
+
+    @classmethod
+    def of(cls, known: Known, energy: pd.Series) -> Sample:
+        weather = known.daily_weather
+        days = pd.date_range(weather.first_day, periods=len(weather))
+        temp_mean_c = pd.DataFrame(weather.values[..., TEMP_MEAN], index=days)
+        return cls(
+            energy=_latest_stretch(energy),
+            horizon=months_between(energy.index[-1], date(known.day.year + YEARS_AHEAD, 12, 1)),
+            temp_mean_c=temp_mean_c[days < pd.Timestamp(known.day.replace(day=1))],
+            calendar=known.calendar,
+            pulses=known.plan.sales_pulses,
+        )
+
+    def equals(self, other: Sample) -> bool:
+        return (
+            (self.horizon, self.calendar, self.pulses) == (other.horizon, other.calendar, other.pulses)
+            and self.energy.equals(other.energy)
+            and self.temp_mean_c.equals(other.temp_mean_c)
+        )
+
+    @property
+    def months(self) -> pd.DatetimeIndex:
+        """The known months, then those to forecast."""
+        return pd.date_range(self.energy.index[0], periods=len(self.energy) + self.horizon, freq="MS")
+
+    @property
+    def future_months(self) -> pd.DatetimeIndex:
+        return self.months[len(self.energy) :]
+
+    def without_last(self, months: int) -> Sample:
+        """The sample as it stood that many months earlier, asked to forecast those months."""
+        energy = self.energy.iloc[:-months]
+        if energy.isna().all():
+            raise NotEnoughHistory(f"There is nothing before the last {months} months.")
+        energy = energy.loc[: energy.last_valid_index()]
+        end = energy.index[-1] + pd.offsets.MonthBegin()
+        return replace(
+            self,
+            energy=energy,
+            horizon=len(self.energy) - len(energy),
+            temp_mean_c=self.temp_mean_c[self.temp_mean_c.index < end],
+        )
+
+    def log_energy(self, least_months: int) -> np.ndarray:
+        """Logs without gaps. A gap, or a month without energy, follows its season and its neighbours."""
+        energy = self.energy.to_numpy()
+        usable = energy > 0
+        if usable.sum() < least_months:
+            raise NotEnoughHistory(f"It needs {least_months} months of energy and has {usable.sum()}.")
+        if not usable[-1]:
+            raise ModelError(f"It works on logarithms, and {self.energy.index[-1]:%Y-%m} had no energy.")
+        steps, logs = np.arange(len(energy)), np.log(energy[usable])
+        design = np.column_stack([steps, np.eye(12)[steps % 12]])
+        centred = np.linalg.lstsq(design[usable], logs - logs.mean())[0]
+        usual = design @ centred
+        return usual + np.interp(steps, steps[usable], logs - usual[usable])
+
+
+def _latest_stretch(energy: pd.Series) -> pd.Series:
+    """Up to twelve years on a monthly grid, going back no further than a gap too long to fill."""
+    months = energy.index.to_numpy("datetime64[M]").astype(int)
+    after_long_gap = months[1:][np.diff(months) > _LONGEST_FILLED_GAP_MONTHS + 1]
+    first = max([months[-1] - FITTED_MONTHS + 1, *after_long_gap])
+    return energy[months >= first].astype(float).asfreq("MS")
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    values: np.ndarray  # the median energy of each future month
+    log_sd: np.ndarray  # the standard deviation of each month's error, in logs
+    residuals: np.ndarray  # of the fitted months, in logs, ending with the last known month
+    details: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+Method = Callable[[Sample], Fit]

@@ -1,0 +1,115 @@
+"""Spread each year's energy over its hours, keeping the hours that have already happened."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from models.day_table import DayTable, interval_starts
+from models.forecast import Forecast
+from models.history import Known
+from models.series import LOAD_HOURS_PER_ENERGY_UNIT
+from models.year.energy import YEARS, Outlook
+
+_SURPRISING_SHARE = 0.25
+_DURATION_POINTS = 101
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    number: int
+    load: np.ndarray  # (day, 24)
+    energy_origin: str
+    elapsed_days: int = 0  # the leading days that are actual load, gaps filled
+    notes: tuple[str, ...] = ()
+
+    @property
+    def energy(self) -> float:
+        return energy_of(self.load)
+
+
+def energy_of(load: np.ndarray) -> float:
+    return float(load.sum()) / LOAD_HOURS_PER_ENERGY_UNIT
+
+
+def days_of(first_year: int, years: int = 1) -> np.ndarray:
+    return np.arange(f"{first_year}-01-01", f"{first_year + years}-01-01", dtype="datetime64[D]")
+
+
+def month_index(days: np.ndarray) -> np.ndarray:
+    """
+    >>> month_index(np.array(["2024-01-31", "2024-12-01"], "datetime64[D]"))
+    array([ 0, 11])
+    """
+    return days.astype("datetime64[M]").astype(int) % 12
+
+
+def scaled_to(shape: np.ndarray, energy: float) -> np.ndarray:
+    """The shape, or a flat one if it is all zeros, made to hold that energy."""
+    shape = shape if shape.any() else np.ones_like(shape)
+    return shape * (energy / energy_of(shape))
+
+
+def allocate(known: Known, shape: DayTable, outlook: Outlook) -> list[Year]:
+    """This year and the next two. `shape` is the relative load of their hours, on any scale."""
+    return [_allocate_year(known, known.day.year + ahead, shape, outlook) for ahead in range(YEARS)]
+
+
+def _allocate_year(known: Known, year: int, shapes: DayTable, outlook: Outlook) -> Year:
+    first, end = date(year, 1, 1), date(year + 1, 1, 1)
+    shape = shapes.window(first, end)
+    elapsed_days = max(0, (known.hourly.end_day - first).days) if len(known.hourly) else 0
+    elapsed = _fill_gaps(known.hourly.window(first, end)[:elapsed_days], shape[:elapsed_days])
+    expected = _energy_to_come(year, shape, elapsed_days, outlook.energy[year - known.day.year])
+    to_come, origin, notes = expected, outlook.origin, outlook.notes
+    if (planned := known.plan.annual_energy.get(year)) is not None:
+        unit, used = known.series.energy_unit, energy_of(elapsed)
+        figure = f"The planned energy for {year}, {planned:,.0f} {unit},"
+        if planned <= used:
+            notes += (f"{figure} is set aside, as {used:,.0f} {unit} have been used already.",)
+        else:
+            to_come, origin, notes = planned - used, "operator", ()
+            if abs(to_come - expected) > _SURPRISING_SHARE * expected:
+                notes = (
+                    f"{figure} leaves {to_come:,.0f} {unit} to come where {expected:,.0f} are expected.",
+                )
+    load = np.concatenate([elapsed, scaled_to(shape[elapsed_days:], to_come)])
+    return Year(year, load, origin, elapsed_days, notes)
+
+
+def _fill_gaps(actual: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    present = np.isfinite(actual)
+    modelled = shape[present].sum()
+    return np.where(present, actual, shape * (actual[present].sum() / modelled if modelled else 1.0))
+
+
+def _energy_to_come(year: int, shape: np.ndarray, elapsed_days: int, monthly: np.ndarray) -> float:
+    """The energy of the months ahead, and of the share of this month that is left."""
+    months, daily = month_index(days_of(year)), shape.sum(axis=1) + np.finfo(float).tiny
+    share_of_month = daily / np.bincount(months, daily)[months]
+    return float((share_of_month * monthly[months])[elapsed_days:].sum())
+
+
+def as_forecast(years: Sequence[Year], **details: Any) -> Forecast:
+    load = np.concatenate([year.load for year in years])
+    return Forecast(
+        times=interval_starts(date(years[0].number, 1, 1), len(load), 60),
+        values=load.ravel(),
+        details={"years": {str(year.number): _summary(year) for year in years}, **details},
+        notes=tuple(dict.fromkeys(note for year in years for note in year.notes)),
+    )
+
+
+def _summary(year: Year) -> dict[str, Any]:
+    return {
+        "energy": year.energy,
+        "energy_origin": year.energy_origin,
+        "duration_curve": duration_curve(year.load).tolist(),
+    }
+
+
+def duration_curve(load: np.ndarray) -> np.ndarray:
+    """The load that is exceeded for 0%, 1% and so on to 100% of the hours."""
+    return np.quantile(load, np.linspace(1, 0, _DURATION_POINTS))
