@@ -1,5 +1,6 @@
 """Settings, from the environment or a `.env` file in the current folder."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -23,6 +24,10 @@ class Settings(BaseSettings):
     )
     database_url: SecretStr | None = Field(
         None, description="A SQLAlchemy URL for SQLite or PostgreSQL. Unset: `peakcast.db` in the home."
+    )
+    database_timeout_s: PositiveFloat = Field(60, description="How long to wait for a locked database.")
+    report_url: ServiceUrl | None = Field(
+        None, description="Where a web server of yours offers the `reports` folder. `serve` needs none."
     )
     language: Literal["en", "ko"] = Field("en", description="The report's language: `en` or `ko`.")
 
@@ -55,6 +60,8 @@ class Settings(BaseSettings):
         540, description="The longest that fetching may hold up a night's forecast, retries included."
     )
 
+    catch_up_nights: int = Field(31, ge=0, description="How far back a run fills missed nights by itself.")
+
     alert_urls: SecretStr | None = Field(None, description="Apprise URLs, separated by commas or spaces.")
     heartbeat_url: SecretStr | None = Field(
         None, description="Called after each night that published, for an outside monitor."
@@ -80,6 +87,21 @@ class Settings(BaseSettings):
     @classmethod
     def _split_commas(cls, delays: Any) -> Any:
         return [part for part in delays.split(",") if part.strip()] if isinstance(delays, str) else delays
+
+    def folder(self, name: str = "") -> Path:
+        """The home or a folder in it, made if need be."""
+        folder = self.home / name
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            reason = error.strerror
+        else:
+            reason = None if os.access(folder, os.W_OK) else "Permission denied"
+        if reason:
+            raise InputError(
+                f"Cannot write to {folder} ({reason}): set PEAKCAST_HOME to a folder that you own."
+            )
+        return folder
 
     def secrets(self) -> list[str]:
         """The values that must never be shown or stored."""

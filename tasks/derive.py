@@ -1,0 +1,50 @@
+"""Coarser values from finer ones. A day is worked out from its own rows alone."""
+
+import pandas as pd
+
+_PEAK_HOURS = range(8, 21)
+_FEWEST_HOURS_FOR_ANY_PEAK = 22
+FEWEST_WEATHER_HOURS = 20
+_FEWEST_SUNLIT_HOURS = 6
+
+
+def hours_from_fine(rows: pd.DataFrame, step_minutes: int, instantaneous: bool) -> pd.DataFrame:
+    """Hourly means. KPX's hour is the readings from five past through the next full hour."""
+    hour = rows["time"].dt.floor("h")
+    if instantaneous:
+        hour = (rows["time"] - pd.Timedelta(seconds=1)).dt.floor("h")
+        # The reading at midnight closes a day that has already been published from.
+        hour = hour.where(hour.dt.day == rows["time"].dt.day)
+    hours = rows.groupby(hour)["value"].agg(["mean", "count"])
+    # The last hour of a day often lacks up to half of its readings for good.
+    enough = hours["count"] >= (60 / step_minutes) / 3
+    return hours.loc[enough, "mean"].rename("value").reset_index()
+
+
+def peaks_from_hours(rows: pd.DataFrame) -> pd.DataFrame:
+    """The highest hour of each day that is nearly whole, or whole through the hours when peaks fall."""
+    days = rows.assign(is_peak_hour=rows["time"].dt.hour.isin(_PEAK_HOURS)).groupby(
+        rows["time"].dt.normalize()
+    )
+    enough = (days.size() >= _FEWEST_HOURS_FOR_ANY_PEAK) | (days["is_peak_hour"].sum() == len(_PEAK_HOURS))
+    highest = rows.loc[days["value"].idxmax()[enough]]
+    return pd.DataFrame(
+        {
+            "time": highest["time"].dt.normalize(),
+            "value": highest["value"],
+            "peak_hour": highest["time"].dt.hour.astype(float),
+        }
+    )
+
+
+def daily_from_hourly_weather(rows: pd.DataFrame) -> pd.DataFrame:
+    days = rows.groupby(["station", rows["time"].dt.normalize()])
+    daily = days.agg(
+        temp_mean_c=("temp_c", "mean"),
+        temp_min_c=("temp_c", "min"),
+        temp_max_c=("temp_c", "max"),
+        humidity_pct=("humidity_pct", "mean"),
+        wind_ms=("wind_ms", "mean"),
+    )
+    daily["solar_mj_m2"] = days["solar_past_hour_mj_m2"].sum(min_count=_FEWEST_SUNLIT_HOURS)
+    return daily[days["temp_c"].count() >= FEWEST_WEATHER_HOURS].round(2).reset_index()

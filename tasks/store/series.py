@@ -1,0 +1,31 @@
+"""The series that the store holds."""
+
+import sqlalchemy as sa
+
+from models.errors import InputError
+from models.series import NATIONAL, Series
+from tasks.store import schema
+from tasks.store.frames import upsert
+
+
+def list_series(connection: sa.Connection) -> list[Series]:
+    """National first, then by name."""
+    found = [
+        Series(row.name, row.unit, tuple(row.stations)) for row in connection.execute(schema.series.select())
+    ]
+    return sorted(found, key=lambda series: (series.name != NATIONAL.name, series.name))
+
+
+def find_series(connection: sa.Connection, name: str) -> Series | None:
+    return next((series for series in list_series(connection) if series.name == name), None)
+
+
+def get_series(connection: sa.Connection, name: str) -> Series:
+    if series := find_series(connection, name):
+        return series
+    names = ", ".join(series.name for series in list_series(connection))
+    raise InputError(f"There is no series '{name}': choose one of {names}, or import a file with --series.")
+
+
+def save_series(connection: sa.Connection, series: Series) -> None:
+    upsert(connection, schema.series, name=series.name, unit=series.unit, stations=list(series.stations))
