@@ -12,7 +12,7 @@ _ROWS_PER_TRIP = 100_000
 
 
 def read_frame(connection: sa.Connection, query: sa.Select) -> pd.DataFrame:
-    types = {column.name: column.type for column in query.selected_columns}
+    types = {str(column.name): column.type for column in query.selected_columns}
     result = connection.execute(query)
     parts = [_typed(result.cursor.fetchmany(_ROWS_PER_TRIP), types)]
     while len(parts[-1]) == _ROWS_PER_TRIP:

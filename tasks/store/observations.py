@@ -81,7 +81,7 @@ def count_by_day(
         .where(*_within(kind, owner, first, end), columns.flag.is_(None), columns.rank >= int(least_rank))
         .group_by(day)
     )
-    return {day: count for day, count in connection.execute(query)}
+    return {row[0]: row[1] for row in connection.execute(query)}
 
 
 def newest_time(
