@@ -17,3 +17,7 @@ class RefusedError(SourceError):
 
 class NoData(SourceError):
     """The service works and has nothing for these days."""
+
+
+class RejectedRequest(RefusedError):
+    """The key is good, but the service does not accept these parameters."""

@@ -1,0 +1,56 @@
+"""Tell a reply that was cut between two rows from one that is short because the data is."""
+
+from collections.abc import Callable
+from datetime import date, timedelta
+
+import pandas as pd
+
+from tasks.sources.base import Request
+from tasks.sources.errors import TransientError
+from tasks.sources.rows import inside, joined
+
+_DAY = timedelta(days=1)
+# The last samples of a day are often missing for good.
+_USUAL_SHORTFALL = timedelta(minutes=35)
+
+
+def fetch_uncut(
+    title: str, request: Request, ask: Callable[[date, date], pd.DataFrame], *, newest_first: bool
+) -> pd.DataFrame:
+    """Rows from a service whose replies have no row count and no end marker.
+
+    A reply that stops early is followed by a request for the rest. If that stops at the same row, the
+    data really ends there. If it completes the range, the cut is mended. Anything else is a second cut.
+    """
+
+    def ask_inside(first: date, last: date) -> pd.DataFrame:
+        return inside(ask(first, last), request)
+
+    def final_time(rows: pd.DataFrame) -> pd.Timestamp:
+        return rows["time"].min() if newest_first else rows["time"].max()
+
+    def is_whole(rows: pd.DataFrame) -> bool:
+        if newest_first:
+            return bool(final_time(rows) <= pd.Timestamp(request.first))
+        return bool(final_time(rows) >= pd.Timestamp(request.last + _DAY) - _USUAL_SHORTFALL)
+
+    rows = ask_inside(request.first, request.last)
+    if rows.empty:
+        rows = ask_inside(request.first, request.last)
+    if rows.empty or is_whole(rows):
+        return rows
+
+    # The rest overlaps by a day, so that an answer with no rows is never the right one. But the very
+    # same request could be cut at the very same place, so then that day is left out.
+    stopped_on = final_time(rows).date()
+    first, last = (request.first, stopped_on) if newest_first else (stopped_on, request.last)
+    overlaps = (first, last) != (request.first, request.last) or first == last
+    if not overlaps:
+        first, last = (first, last - _DAY) if newest_first else (first + _DAY, last)
+    rest = ask_inside(first, last)
+
+    if (rest.empty and not overlaps) or final_time(rest) == final_time(rows):
+        return rows
+    if is_whole(rest):
+        return joined([rows, rest[~rest["time"].isin(rows["time"])]])
+    raise TransientError(f"{title}: the reply for {request.first} to {request.last} was cut short.")

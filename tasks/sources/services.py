@@ -1,0 +1,46 @@
+"""The services, and the settings that hold their addresses and keys."""
+
+from dataclasses import dataclass
+from urllib.parse import unquote
+
+from tasks.settings import ENV_PREFIX, Settings
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    title: str
+    url_field: str
+    key_field: str | None = None
+    key_parameter: str | None = None
+    default_url: str | None = None  # where the setting has none
+
+    @property
+    def url_setting(self) -> str:
+        return f"{ENV_PREFIX}{self.url_field}".upper()
+
+    @property
+    def key_setting(self) -> str:
+        return f"{ENV_PREFIX}{self.key_field}".upper()
+
+    def url(self, settings: Settings) -> str:
+        return str(getattr(settings, self.url_field) or self.default_url).rstrip("/")
+
+    def key(self, settings: Settings) -> str:
+        """Decoded, since keys also circulate percent-encoded and the request encodes them again."""
+        secret = getattr(settings, self.key_field) if self.key_field else None
+        return unquote(secret.get_secret_value().strip()) if secret else ""
+
+    def has_key(self, settings: Settings) -> bool:
+        return bool(self.key(settings))
+
+
+EPSIS = Service("epsis", "EPSIS", "epsis_url")
+KPX = Service("kpx", "KPX", "kpx_url")
+DATA_GO_KR = Service("data-go-kr", "data.go.kr", "data_go_kr_url", "data_go_kr_key", "serviceKey")
+KMA_HUB = Service("kma-hub", "KMA API Hub", "kma_hub_url", "kma_hub_key", "authKey")
+KEPCO = Service("kepco", "KEPCO", "kepco_url", "kepco_key", "apiKey")
+OPEN_METEO = Service("open-meteo", "Open-Meteo", "open_meteo_url", default_url="https://api.open-meteo.com")
+OPEN_METEO_ARCHIVE = Service(
+    "open-meteo", "Open-Meteo", "open_meteo_url", default_url="https://archive-api.open-meteo.com"
+)
