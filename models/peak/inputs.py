@@ -23,9 +23,17 @@ def station_weather(known: Known, first: date, field: int) -> np.ndarray:
     column = np.concatenate([past[:, 0], ahead[:, 0]])
     if np.isfinite(column).all():
         return column
-    coverage = np.isfinite(past).sum(axis=0) * np.isfinite(ahead[0])
-    station = np.argmax(coverage >= _ENOUGH_OF_BEST_COVERAGE * coverage.max())
+    station = first_covering_station(np.isfinite(past).sum(axis=0) * np.isfinite(ahead[0]))
     return np.concatenate([past[:, station], ahead[:, station]])
+
+
+def first_covering_station(days_by_station: np.ndarray) -> int:
+    """The first station that has nearly as many days as the best one.
+
+    >>> first_covering_station(np.array([20, 360, 365]))
+    1
+    """
+    return int(np.argmax(days_by_station >= _ENOUGH_OF_BEST_COVERAGE * days_by_station.max()))
 
 
 def error_quantiles(errors: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from models.calendar import SUNDAY
-from models.day_table import DAY, interval_starts
+from models.day_table import DAY, MINUTES_PER_DAY, interval_starts
 from models.errors import NotEnoughHistory
 from models.forecast import Forecast
 from models.history import Known
@@ -43,7 +43,7 @@ class SeasonalNaive:
         quantiles = np.maximum(values[:, None] + widths[:, None] * errors, lowest_possible(recent))
         stale = f"The newest known peak is that of {known.peak.end_day - DAY}."
         return Forecast(
-            interval_starts(known.day, len(values), 1440),
+            interval_starts(known.day, len(values), MINUTES_PER_DAY),
             values,
             quantiles,
             details={"repeats": [source.isoformat() for source in sources]},

@@ -1,135 +1,112 @@
-"""A holiday's peak as a share of the peak of like working days before it, learnt from earlier years."""
+"""A holiday's peak as a share of the peak of like working days before it, learnt from earlier years.
+
+In the paper's letters: M is the like days' largest peak, X their mean over M, Y the holiday's peak over M.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
+from itertools import islice
 from statistics import NormalDist
 
 import numpy as np
 
 from models.calendar import SATURDAY, SUNDAY, Holiday
-from models.day_table import DAY
+from models.day_table import DAY, days_from
 from models.forecast import QUANTILE_LEVELS, Forecast, Model
 from models.history import Known
-from models.peak.inputs import station_weather
-from models.weather import TEMP_MAX
+from models.peak.inputs import lowest_possible
+from models.peak.like_days import like_peaks
 
-_KEPT_DAYS = 4
+_LONG_HOLIDAYS = {holiday for holiday in Holiday if holiday.startswith(("seollal", "chuseok"))}
+_DAYS_SEARCHED = 15 * 365
+_MIN_PRECEDENTS = 2
+# These were chosen on the holidays of 2010-2018.
+_MAX_PRECEDENTS = 10
+_PRECEDENTS_FOR_A_SLOPE = 8
+_WEIGHT_OF_NEXT_OLDER = 0.6
+# Few precedents show little of the error, so the regression's spread, doubled, counts as two more.
+_PRIOR_ERRORS, _PRIOR_WIDENING = 2, 2.0
 _NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(level) for level in QUANTILE_LEVELS])
-_LUNAR = {holiday for holiday in Holiday if holiday.startswith(("seollal", "chuseok"))}
-_YEARS_SEARCHED = 12
-_PRECEDENTS_PER_DEGREE = 5
-# The regression's own spread counts for this many precedents in the interval.
-_PRIOR_PRECEDENTS = 3
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What the paper leaves unstated, chosen on the holidays of 2010-2018."""
-
-    window_days: int = 21
-    like_days: int = 8
-    r_squared_threshold: float = 0.7
-    precedents: int = 8
-    max_degree: int = 1
-
-
-@dataclass(frozen=True)
-class _Reference:
-    """The four working days kept for one holiday."""
-
-    largest: float  # the paper's M
-    mean_share: float  # the paper's X
 
 
 class SpecialDay:
-    def __init__(self, regression: Model, settings: Settings | None = None) -> None:
+    """Gives the regression's forecast for every day that is not a holiday."""
+
+    def __init__(self, regression: Model) -> None:
         self._regression = regression
-        self._settings = settings or Settings()
 
     def forecast(self, known: Known) -> Forecast:
         ordinary = self._regression.forecast(known)
-        if not any(map(known.calendar.holiday, known.target_days)):
+        holidays = [(row, day) for row, day in enumerate(known.target_days) if known.calendar.holiday(day)]
+        if not holidays:
             return ordinary
         assert ordinary.quantiles is not None
         values, quantiles, notes = ordinary.values.copy(), ordinary.quantiles.copy(), ordinary.notes
-        for lead, day in enumerate(known.target_days):
-            if known.calendar.holiday(day) is None:
+        learnt_from = {}
+        for row, day in holidays:
+            peaks = like_peaks(known, day)
+            precedents = _precedents(known, day) if peaks is not None else None
+            if peaks is None or precedents is None:
+                notes += (f"Too few days are like the holiday on {day}, so the regression forecast it.",)
                 continue
-            if (estimate := self._holiday(known, day)) is None:
-                notes += (f"The holiday on {day} has too few like days, so the regression forecast it.",)
-                continue
-            values[lead], errors = estimate
-            prior = (quantiles[lead, -1] - quantiles[lead, 0]) / np.ptp(_NORMAL_QUANTILES)
-            variance = (errors @ errors + _PRIOR_PRECEDENTS * prior**2) / (
-                len(errors) - 1 + _PRIOR_PRECEDENTS
-            )
-            quantiles[lead] = np.maximum(values[lead] + np.sqrt(variance) * _NORMAL_QUANTILES, 0)
-        return replace(ordinary, values=values, quantiles=quantiles, notes=notes)
-
-    def _holiday(self, known: Known, day: date) -> tuple[float, np.ndarray] | None:
-        """The forecast, and the precedents' errors at today's level of load."""
-        first = min(known.peak.first_day, known.day - 366 * DAY)
-        max_c = station_weather(known, first, TEMP_MAX)
-        reference = self._reference(known, day, first, max_c)
-        if reference is None:
-            return None
-        for candidates in _precedents(known, day):
-            pairs = []
-            for then in candidates:
-                peak = float(known.peak.on(then))
-                if peak >= 0 and (earlier := self._reference(known, then, first, max_c)):
-                    pairs.append((earlier.mean_share, peak / earlier.largest))
-                if len(pairs) == self._settings.precedents:
-                    break
-            if len(pairs) >= 2:
-                break
-        else:
-            return None
-        x, y = np.array(pairs).T
-        degree = min(self._settings.max_degree, len(set(x)) // _PRECEDENTS_PER_DEGREE)
-        curve = np.polynomial.Polynomial.fit(x, y, degree, domain=[0.9, 1])
-        share = np.clip(curve(np.clip(reference.mean_share, x.min(), x.max())), y.min(), y.max())
-        return share * reference.largest, (y - curve(x)) * reference.largest
-
-    def _reference(self, known: Known, day: date, first: date, max_c: np.ndarray) -> _Reference | None:
-        settings = self._settings
-        end = min(day, known.peak.end_day)
-        days = [end - back * DAY for back in range(1, settings.window_days + 1)]
-        days = [d for d in days if known.calendar.is_working_day(d) and known.peak.on(d) > 0]
-        if len(days) < _KEPT_DAYS:
-            return None
-        peaks = np.array([known.peak.on(d) for d in days])
-        warmer_c = max_c[[(d - first).days for d in days]] - max_c[(day - first).days]
-        like = np.argsort(np.abs(warmer_c), kind="stable")[: settings.like_days]
-        like = like[np.isfinite(warmer_c[like])]
-        if len(like) < _KEPT_DAYS:
-            kept = peaks[:_KEPT_DAYS]
-        else:
-            kept = best_fitting(warmer_c[like], peaks[like], settings.r_squared_threshold)
-        return _Reference(kept.max(), kept.mean() / kept.max())
+            learnt_from[day.isoformat()], x, y = precedents
+            values[row] = peaks.max() * guarded_share(x, y, peaks.mean() / peaks.max())
+            ordinary_sd = np.ptp(quantiles[row]) / np.ptp(_NORMAL_QUANTILES)
+            errors = np.append(peaks.max() * _past_errors(y), [_PRIOR_WIDENING * ordinary_sd] * _PRIOR_ERRORS)
+            spread = np.sqrt(np.mean(errors**2)) * _NORMAL_QUANTILES
+            quantiles[row] = np.maximum(values[row] + spread, lowest_possible(y))
+        return replace(
+            ordinary, values=values, quantiles=quantiles, notes=notes, details={"learnt_from": learnt_from}
+        )
 
 
-def best_fitting(temp_c: np.ndarray, peaks: np.ndarray, r_squared_threshold: float) -> np.ndarray:
-    while True:
-        temp, load = temp_c - temp_c.mean(), peaks - peaks.mean()
-        residuals = load - temp * (temp @ load) / (temp @ temp or 1.0)
-        order = np.argsort(np.abs(residuals), kind="stable")
-        if len(peaks) <= _KEPT_DAYS or residuals @ residuals <= (1 - r_squared_threshold) * (load @ load):
-            return peaks[order[:_KEPT_DAYS]]
-        order = order[: max(_KEPT_DAYS, len(peaks) - _KEPT_DAYS)]
-        temp_c, peaks = temp_c[order], peaks[order]
+def guarded_share(x: np.ndarray, y: np.ndarray, target_x: float) -> float:
+    """Y at `target_x` from precedents, newest first. Neither X nor Y may leave the range seen.
+
+    >>> round(guarded_share(np.linspace(0.97, 0.99, 8), np.linspace(0.70, 0.72, 8), 0.5), 3)
+    0.7
+    """
+    weights = _WEIGHT_OF_NEXT_OLDER ** np.arange(len(y))
+    mean_x, share = np.average(x, weights=weights), np.average(y, weights=weights)
+    if len(y) >= _PRECEDENTS_FOR_A_SLOPE and np.ptp(x) > 0:
+        slope = (weights * (x - mean_x)) @ (y - share) / (weights @ (x - mean_x) ** 2)
+        share += slope * (np.clip(target_x, x.min(), x.max()) - mean_x)
+    return float(np.clip(share, y.min(), y.max()))
 
 
-def _precedents(known: Known, day: date) -> Iterator[list[date]]:
-    """Sets of past days to learn from, the most alike first, each with its newest day first."""
+def _past_errors(y: np.ndarray) -> np.ndarray:
+    """How far each precedent's Y was from what the older ones would have said."""
+    weights = _WEIGHT_OF_NEXT_OLDER ** np.arange(len(y))
+    return np.array([y[i - 1] - np.average(y[i:], weights=weights[i:]) for i in range(1, len(y))])
+
+
+def _precedents(known: Known, day: date) -> tuple[str, np.ndarray, np.ndarray] | None:
+    """The name, X and Y of the first group of past days that is large enough."""
+    for name, days in _groups_like(known, day):
+        pairs = list(islice(_shares(known, days), _MAX_PRECEDENTS))
+        if len(pairs) >= _MIN_PRECEDENTS:
+            x, y = np.array(pairs).T
+            return name, x, y
+    return None
+
+
+def _shares(known: Known, days: list[date]) -> Iterator[tuple[float, float]]:
+    for day in days:
+        peak = float(known.peak.on(day))
+        if np.isfinite(peak) and (peaks := like_peaks(known, day)) is not None:
+            yield peaks.mean() / peaks.max(), peak / peaks.max()
+
+
+def _groups_like(known: Known, day: date) -> Iterator[tuple[str, list[date]]]:
+    """Groups of past days, the one most like this holiday first, each with its newest day first."""
     holiday = known.calendar.holiday(day)
-    span = min(len(known.peak), 366 * _YEARS_SEARCHED)
-    past = [known.peak.end_day - back * DAY for back in range(1, span + 1)]
+    is_long, on_weekend = holiday in _LONG_HOLIDAYS, day.weekday() >= SATURDAY
+    past = days_from(max(known.peak.first_day, known.day - _DAYS_SEARCHED * DAY), known.day - DAY)[::-1]
     holidays = {then: kind for then in past if (kind := known.calendar.holiday(then))}
     same = [then for then, kind in holidays.items() if kind is holiday]
-    if holiday not in _LUNAR:
-        yield [then for then in same if (then.weekday() >= SATURDAY) == (day.weekday() >= SATURDAY)]
-    yield same
-    yield [then for then, kind in holidays.items() if (kind in _LUNAR) == (holiday in _LUNAR)]
-    yield [then for then in past if then.weekday() == SUNDAY]
+    if not is_long:
+        yield "the same holiday", [then for then in same if (then.weekday() >= SATURDAY) == on_weekend]
+    yield "the same holiday", same
+    yield "other holidays", [then for then, kind in holidays.items() if (kind in _LONG_HOLIDAYS) == is_long]
+    yield "Sundays", [then for then in past if then.weekday() == SUNDAY]
