@@ -7,40 +7,44 @@ from models.errors import ModelError
 from models.sales.sample import Fit, Sample
 
 _LEAST_MONTHS = 24
+# Left free, the damped fit can freeze the season and take the last month's change for a trend.
+_STEADY_BOUNDS = {"smoothing_level": (0.0, 0.7), "smoothing_trend": (0.0, 0.1), "damping_trend": (0.9, 0.995)}
 
 
 def winters(sample: Sample) -> Fit:
-    energy = np.exp(sample.log_energy(_LEAST_MONTHS))
+    return smooth(np.exp(sample.log_energy(_LEAST_MONTHS)), sample.horizon, damped=False)
+
+
+def smooth(energy: np.ndarray, horizon: int, damped: bool) -> Fit:
     # The optimiser's tolerances are absolute, so it gets percentages of the mean, whatever the unit.
     one_percent = energy.mean() / 100
     result = ExponentialSmoothing(
         energy / one_percent,
         trend="add",
+        damped_trend=damped,
         seasonal="mul",
         seasonal_periods=12,
         initialization_method="heuristic",
+        bounds=_STEADY_BOUNDS if damped else None,
     ).fit(use_brute=False)
     if not result.mle_retvals.success:
-        raise ModelError("The search for Winters' smoothing constants did not converge.")
-    constants = {name: float(result.params[f"smoothing_{name}"]) for name in ("level", "trend", "seasonal")}
-    values = result.forecast(sample.horizon) * one_percent
+        raise ModelError("The search for the smoothing constants did not converge.")
+    values = result.forecast(horizon) * one_percent
     if (values <= 0).any():
-        raise ModelError("Winters' falling trend takes the energy below zero.")
+        raise ModelError("The falling trend takes the energy below zero.")
+    constants = {name: float(result.params[f"smoothing_{name}"]) for name in ("level", "trend", "seasonal")}
+    constants["damping"] = float(result.params["damping_trend"]) if damped else 1.0
     residuals = np.log(energy / one_percent / result.fittedvalues)
-    return Fit(
-        values=values,
-        log_sd=np.sqrt(np.mean(residuals**2)) * _error_growth(sample.horizon, **constants),
-        residuals=residuals,
-        details={"parameters": constants},
-    )
+    log_sd = np.sqrt(np.mean(residuals**2)) * _error_growth(horizon, **constants)
+    return Fit(values, log_sd, residuals, {"parameters": constants})
 
 
-def _error_growth(horizon: int, level: float, trend: float, seasonal: float) -> np.ndarray:
+def _error_growth(horizon: int, level: float, trend: float, seasonal: float, damping: float) -> np.ndarray:
     """Each month's standard error over the first month's.
 
-    >>> _error_growth(4, level=1.0, trend=0.0, seasonal=0.0) ** 2  # a random walk
+    >>> _error_growth(4, level=1.0, trend=0.0, seasonal=0.0, damping=1.0) ** 2  # a random walk
     array([1., 2., 3., 4.])
     """
     lags = np.arange(1, horizon)
-    carried = level * (1 + lags * trend) + seasonal * (lags % 12 == 0)
+    carried = level * (1 + trend * np.cumsum(damping**lags)) + seasonal * (lags % 12 == 0)
     return np.sqrt(np.cumsum(np.r_[1.0, carried**2]))

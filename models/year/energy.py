@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from models.backtest import monthly_energy
-from models.errors import ModelError
+from models.errors import ModelError, NotEnoughHistory
 from models.forecast import ModelLookup, Product
 from models.history import Known
+from models.sales.last_year import continue_months
 
 YEARS = 3
-_GROWTH_YEARS = 3
-_LARGEST_GROWTH = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +25,11 @@ class Outlook:
 def monthly_outlook(known: Known, lookup: ModelLookup) -> Outlook:
     months = pd.date_range(date(known.day.year, 1, 1), periods=12 * YEARS, freq="MS")
     past = monthly_energy(known.hourly)
-    plain = _continue_past_load(past, months)
+    if past.empty:
+        raise NotEnoughHistory("There is no whole month of hourly load to base the annual energy on.")
+    plain = continue_months(past, months)
     try:
-        forecast = lookup(Product.SALES, "winters").forecast(known)
+        forecast = lookup(Product.SALES, "ensemble").forecast(known)
     except ModelError as error:
         note = f"The annual energy continues past load, as the monthly forecast failed: {error}"
         return Outlook(plain.to_numpy().reshape(YEARS, 12), "load", (note,))
@@ -40,19 +41,3 @@ def monthly_outlook(known: Known, lookup: ModelLookup) -> Outlook:
         note = "The annual energy continues past load, which shares too few months with the sales."
         return Outlook(plain.to_numpy().reshape(YEARS, 12), "load", (note,))
     return Outlook(energy.reindex(months).fillna(plain).to_numpy().reshape(YEARS, 12), basis)
-
-
-def _continue_past_load(past: pd.Series, months: pd.DatetimeIndex) -> pd.Series:
-    """Each month as it last was, grown at the recent rate for no more than three years."""
-    if past.empty:
-        raise ModelError("There is no whole month of hourly load to base the annual energy on.")
-    per_day = past / past.index.days_in_month
-    changes = (per_day / per_day.shift(12, freq="MS")).replace(np.inf, np.nan).dropna()
-    growth = 1.0 if changes.empty else changes.tail(12 * _GROWTH_YEARS).median()
-    growth = np.clip(growth, 1 - _LARGEST_GROWTH, 1 + _LARGEST_GROWTH)
-    latest = {month.month: (month.year, value) for month, value in per_day.items()}
-    expected = []
-    for month in months:
-        year, value = latest.get(month.month, (month.year, per_day.tail(12).mean()))
-        expected.append(value * growth ** min(month.year - year, _GROWTH_YEARS) * month.days_in_month)
-    return pd.Series(expected, months)
