@@ -47,7 +47,9 @@ class _TableParser(HTMLParser):
         elif tag == "br":
             self.handle_data(" ")
         elif tag in ("td", "th") and self.rows:
-            spans = {name: int(span) for name, span in attrs if span and re.fullmatch("[1-9][0-9]{0,2}", span)}
+            spans = {
+                name: int(span) for name, span in attrs if span and re.fullmatch("[1-9][0-9]{0,2}", span)
+            }
             row = self.rows[-1]
             while self._covered_until.get(len(row), 0) >= len(self.rows):
                 row.append("")

@@ -38,6 +38,13 @@ def is_table_name(relative: PurePosixPath | Path) -> bool:
     return relative.suffix.lower() in TABLE_SUFFIXES and not hidden and relative.stem.lower() != "readme"
 
 
+def is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:  # reading it will name the cause
+        return False
+
+
 def files_in(folder: Path) -> list[Path]:
     found = (path for path in folder.rglob("*") if is_table_name(path.relative_to(folder)))
     return sorted(path for path in found if path.is_file())
@@ -56,6 +63,8 @@ def _read_bytes(path: Path) -> bytes:
             raise too_large
         with path.open("rb") as file:
             content = file.read(limits.MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
+    except IsADirectoryError:
+        raise InputError("the folder holds no CSV, JSON, Excel or zip file") from None
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})") from None
     if len(content) > limits.MAX_FILE_BYTES:

@@ -1,0 +1,127 @@
+"""`peakcast import`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from models.errors import InputError
+from peakcast.options import DEFAULT_SERIES, SeriesName
+from tasks.files.errors import printable, quote
+from tasks.files.hints import DateOrder, Decimal, FileKind, Hints, Interval
+
+if TYPE_CHECKING:
+    from tasks.importing import ImportedTable, Stored
+
+_KINDS = {
+    "peak": ("daily peaks", "%Y-%m-%d"),
+    "hourly": ("hourly load", "%Y-%m-%d %H:%M"),
+    "fine": ("{step}-minute load", "%Y-%m-%d %H:%M"),
+    "sales": ("monthly sales", "%Y-%m"),
+    "weather-daily": ("daily weather", "%Y-%m-%d"),
+    "weather-hourly": ("hourly weather", "%Y-%m-%d %H:%M"),
+}
+_MOST_STATIONS_LISTED = 5
+
+
+def _hint(help_text: str, metavar: str | None = None) -> Any:
+    return typer.Option(
+        help=help_text,
+        metavar=metavar,
+        case_sensitive=False,
+        show_default=False,
+        rich_help_panel="What a file does not say",
+    )
+
+
+def import_files(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="PATH...", readable=False, help="CSV, JSON, Excel or zip files, or folders."),
+    ],
+    series: SeriesName = DEFAULT_SERIES,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show the summary and store nothing.")] = False,
+    accept_level: Annotated[
+        bool, typer.Option("--accept-level", help="Store load even if it is far from the series' level.")
+    ] = False,
+    kind: Annotated[FileKind | None, _hint("What the rows are.")] = None,
+    unit: Annotated[str | None, _hint("The values' unit: MW, kW, 만kW, kWh, MWh or GWh.", "NAME")] = None,
+    station: Annotated[
+        list[str] | None, _hint("The series' KMA stations, comma-separated; or a weather file's own.", "N")
+    ] = None,
+    time_column: Annotated[str | None, _hint("The dates' column, by heading or number.", "COLUMN")] = None,
+    value_column: Annotated[str | None, _hint("The load's column, by heading or number.", "COLUMN")] = None,
+    interval: Annotated[Interval | None, _hint("What a row's time marks.")] = None,
+    date_order: Annotated[DateOrder | None, _hint("How to read 01/02/03.")] = None,
+    decimal: Annotated[Decimal | None, _hint("The decimal mark.")] = None,
+    sheet: Annotated[str | None, _hint("Only this sheet of a workbook.", "NAME")] = None,
+) -> None:
+    """Import load, sales or weather from files. The kind is recognised from the content."""
+    from tasks.importing import import_paths
+    from tasks.settings import load_settings
+    from tasks.store.database import open_store
+
+    hints = Hints(
+        kind=kind,
+        unit=unit,
+        stations=tuple(station or ()),
+        time_column=time_column,
+        value_column=value_column,
+        interval=interval,
+        date_order=date_order,
+        decimal=decimal,
+        sheet=sheet,
+        accept_level=accept_level,
+    )
+    imported, refusals = 0, []
+    for outcome in import_paths(open_store(load_settings()), paths, series, hints, dry_run):
+        if outcome.refusal:
+            refusals.append(outcome.refusal)
+        else:
+            imported += 1
+            typer.echo("\n".join(line for table in outcome.tables for line in _describe(table)))
+    if imported:
+        files = f"{imported} of {imported + len(refusals)}" if refusals else str(imported)
+        files += " file" if imported + len(refusals) == 1 else " files"
+        typer.echo(
+            f"Dry run: {files} would be imported; nothing was stored." if dry_run else f"Imported {files}."
+        )
+    if refusals:
+        raise InputError("\n".join(f"Not imported: {refusal}" for refusal in refusals))
+
+
+def _describe(table: ImportedTable) -> Iterator[str]:
+    yield f"{table.name} ({table.form})"
+    for stored in table.stored:
+        what, time_format = _KINDS[stored.kind]
+        span = f"{stored.first:{time_format}} to {stored.last:{time_format}}"
+        yield f"  {what.format(step=stored.step_minutes)} {_owner(table, stored)}, {span}"
+        yield f"  {_counts(stored)}"
+    for note in table.notes:
+        yield f"  - {note}"
+
+
+def _owner(table: ImportedTable, stored: Stored) -> str:
+    if len(stored.stations) > _MOST_STATIONS_LISTED:
+        return f"of {len(stored.stations)} stations"
+    if stored.stations or table.series is None:
+        return f"of station {printable(', '.join(stored.stations))}"
+    unit = table.series.energy_unit if stored.kind == "sales" else table.series.unit
+    converted = "" if table.file_unit == unit else f" (from {table.file_unit})"
+    return f"of {quote(table.series.name)} in {unit}{converted}"
+
+
+def _counts(stored: Stored) -> str:
+    counts = stored.counts
+    text = f"{counts.added:,} added, {counts.unchanged:,} unchanged, {counts.revised:,} revised, "
+    text += f"{counts.flagged:,} flagged"
+    if counts.flags:
+        text += f" ({', '.join(f'{count:,} {flag}' for flag, count in counts.flags.items())})"
+    if counts.outranked:
+        text += f"; {counts.outranked:,} differ from a later or more official value, which stands"
+    if counts.gaps:
+        text += f"; {counts.gaps:,} missing within the span"
+    return text

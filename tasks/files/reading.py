@@ -1,0 +1,183 @@
+"""From a file to batches: the stages in order, and the choice of reader for each table."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
+
+from models.errors import InputError
+from models.series import NATIONAL, Series
+from tasks.batch import Batch, Kind
+from tasks.files import headings as words
+from tasks.files import shapes, weather, wide
+from tasks.files.columns import Columns
+from tasks.files.errors import NoTable, naming, printable, quote
+from tasks.files.grid import Grid, grids_of
+from tasks.files.hints import Decimal, FileKind, Hints
+from tasks.files.load import Load, Values, read_long, to_load
+from tasks.files.load_columns import names_load, possible_load_columns
+from tasks.files.table import Table, find_table
+from tasks.files.unpacking import Member, unpack
+
+_KPX_FORECAST_NAME = re.compile("bidforecast|수요 ?예측", re.IGNORECASE)
+_OBSERVED = re.compile("실적|actual|observed", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Target:
+    """The series that load is read for. `known` is None until its first import."""
+
+    name: str = NATIONAL.name
+    known: Series | None = NATIONAL
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What one table turned out to hold."""
+
+    form: str
+    batches: tuple[Batch, ...]  # load first, then any weather beside it
+    notes: tuple[str, ...]
+    load: Load | None = None
+    doubtful_number: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A table that has been found but not yet read."""
+
+    name: str  # for messages: the file, with its zip and its sheet where it has them
+    member_name: str  # the same without the sheet
+    table: Table
+
+    @property
+    def file_name(self) -> str:
+        return PurePath(self.member_name).name
+
+
+def tables_in(path: Path, hints: Hints) -> Iterator[Found]:
+    for member in unpack(path):
+        with naming(member.name):
+            tables = _tables_of(member, hints)
+        for table in tables:
+            sheet = f", sheet {table.grid.sheet}" if len(tables) > 1 else ""
+            yield Found(printable(member.name + sheet), printable(member.name), table)
+
+
+def _tables_of(member: Member, hints: Hints) -> list[Table]:
+    """Sheets of notes are passed over, as long as one sheet holds a table."""
+    tables, without_table = [], []
+    for grid in _chosen_sheets(grids_of(member), hints.sheet):
+        try:
+            tables.append(find_table(grid))
+        except NoTable as error:
+            without_table.append(error)
+    if not tables:
+        raise without_table[0]
+    return tables
+
+
+def _chosen_sheets(grids: list[Grid], sheet: str | None) -> list[Grid]:
+    chosen = [grid for grid in grids if not sheet or not grid.sheet or grid.sheet.lower() == sheet.lower()]
+    if not chosen:
+        raise InputError(
+            f"no sheet is called {quote(sheet)}; there are {', '.join(quote(grid.sheet) for grid in grids)}"
+        )
+    return chosen
+
+
+def read_table(found: Found, hints: Hints, target: Target, fits: Callable[[Reading], bool | None]) -> Reading:
+    """`fits` says whether a reading's level suits the series, or None if there is nothing to go by.
+
+    That settles `85.183` between semicolons, which is a decimal to some and thousands to others.
+    """
+    reading = _read(found, hints, target)
+    if reading.doubtful_number is None or (verdict := fits(reading)):
+        return reading
+    if verdict is None and found.table.grid.delimiter == ";":
+        raise InputError(
+            f"{quote(reading.doubtful_number)} can be read two ways; add --decimal point or comma"
+        )
+    if verdict is False and found.table.grid.delimiter == ";":
+        other = _read(found, replace(hints, decimal=Decimal.COMMA), target)
+        if fits(other):
+            return replace(other, notes=(*other.notes, "only a decimal comma gives a likely level"))
+    return reading
+
+
+def _read(found: Found, hints: Hints, target: Target) -> Reading:
+    columns = _columns(found.table, hints)
+    source = f"file:{found.file_name}"
+    site = None
+    if hints.kind != FileKind.WEATHER and not hints.value_column and (spread := _wide(columns)):
+        _refuse_other_quantities(found, hints, spread.columns)
+        kind = Kind.SALES if spread.stamps.months_only else Kind.HOURLY
+        loaded = to_load(columns, spread, kind, target.known, source)
+    else:
+        stamps = columns.stamps()
+        if _is_weather(columns, target):
+            batch = weather.read_weather(columns, stamps, source)
+            return Reading(found.table.grid.form, (batch,), _notes(columns))
+        loaded = read_long(columns, stamps, target.known, source)
+        _refuse_other_quantities(found, hints, loaded.columns)
+        if target.name != NATIONAL.name and loaded.batch.kind in (Kind.HOURLY, Kind.FINE):
+            site = weather.read_site_weather(columns, stamps, target.name, source)
+    batches = (loaded.batch, site) if site else (loaded.batch,)
+    return Reading(found.table.grid.form, batches, _notes(columns), loaded, columns.doubtful_number)
+
+
+def _notes(columns: Columns) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(columns.notes))
+
+
+def _columns(table: Table, hints: Hints) -> Columns:
+    if not shapes.lacks_header(table) or hints.value_column:
+        return Columns(table, hints)
+    named = shapes.name_by_shape(table)
+    if named is None:
+        raise InputError(
+            f"the header is missing or garbled, and {len(table.headings)} such columns fit no known layout; "
+            "restore it, or give --time-column and --value-column by number"
+        )
+    columns = Columns(named, hints)
+    columns.notes.append("there is no legible header, so the columns are known by their shape")
+    return columns
+
+
+def _wide(columns: Columns) -> Values | None:
+    return wide.by_month(columns) or wide.by_time_of_day(columns)
+
+
+def _is_weather(columns: Columns, target: Target) -> bool:
+    table, hints = columns.table, columns.hints
+    if hints.kind or hints.value_column:
+        return hints.kind == FileKind.WEATHER
+    if not any(map(words.names_weather, table.headings)) or any(map(names_load, table.headings)):
+        return False
+    has_station = table.named(words.STATION) is not None or table.named(words.STATION_NAME) is not None
+    unknown = possible_load_columns(columns)
+    if unknown and not has_station and target.name != NATIONAL.name:
+        raise InputError(
+            f"is there load under {table.labels(unknown)}? Name it with --value-column, or add --kind weather"
+        )
+    return True
+
+
+def _refuse_other_quantities(found: Found, hints: Hints, value_columns: list[int]) -> None:
+    """Forecasts, prices and generation come in the very layouts of load, and only a title tells."""
+    table = found.table
+    is_wide = len(value_columns) > 1
+    about = " ".join([*table.titles, *(table.headings[column].text for column in value_columns)])
+    if _OBSERVED.search(about) or hints.value_column:
+        return
+    kpx_name = _KPX_FORECAST_NAME.search(f"{found.file_name} {table.grid.sheet}") if is_wide else None
+    if sign := words.FORECAST.search(about) or kpx_name:
+        raise InputError(f"this is a forecast (it says {quote(sign[0])}), and only observed load is imported")
+    if hints.kind or not is_wide:
+        return
+    if sign := words.PRICE.search(about) or words.GENERATION.search(about):
+        raise InputError(f"this is not load (it says {quote(sign[0])}); if it is, say which with --kind")
+    if [heading.text.lower() for heading in table.headings[:2]] == ["구분", "1h"]:
+        raise InputError(
+            "KPX's forecasts and prices have this header; if this is observed load, add --kind hourly"
+        )

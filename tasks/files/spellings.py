@@ -1,0 +1,132 @@
+"""The ways in which one cell can spell a date or a time of day.
+
+Patterns look only at where the digits are, never at their values. So cells of one shape
+(`0000-00-00`) need one match between them, which is what makes a million rows quick.
+"""
+
+import re
+from functools import lru_cache
+
+MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MINUTES_PER_DAY = 24 * 60
+_ZERO_DIGITS = str.maketrans("123456789", "0" * 9)
+_LONGEST_STAMP = 50
+
+_NAME = rf"(?P<name>{'|'.join(MONTH_NAMES)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?"
+_GAP = r"(?: ?[-./] ?| )"
+_WEEKDAY = r"(?: ?\(?(?:[월화수목금토일](?:요일)?|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\)?)?"
+_ZONE = r"(?: ?(?P<zone>z|utc|gmt|kst)?(?:(?P<sign>[-+])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?)"
+_CLOCK = (
+    r"(?:(?P<before>오전|오후) ?)?(?P<hour>\d\d?)"
+    r"(?:(?::|시 ?|h|\.)(?P<minute>\d\d?)분?"
+    r"(?:[: ](?P<second>\d\d?)초?(?:[.,](?P<fraction>\d{1,9}))?)?|시|h)?"
+    r"(?: ?(?P<after>[ap])\.?m\.?)?"
+)
+_PACKED_CLOCK = r"(?P<hour>\d\d)(?:(?P<minute>\d\d)(?P<second>\d\d)?)?"
+_DAYS = (
+    rf"(?P<year>\d{{4}})(?:{_GAP}| ?년 ?)(?P<month>\d\d?)(?:{_GAP}| ?월 ?)(?P<day>\d\d?)(?: ?일|\.)?",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+    r"(?P<year>\d\d)년 ?(?P<month>\d\d?)월 ?(?P<day>\d\d?)일",
+    r"(?P<one>\d\d?)(?P<gap>[-./]) ?(?P<two>\d\d?)(?P=gap) ?(?P<three>\d{4}|\d\d?)\.?",
+    rf"(?P<day>\d\d?){_GAP}?{_NAME},?{_GAP}?(?P<year>\d{{4}}|\d\d)",
+    rf"(?:[a-z]{{3,9}}, )?{_NAME} (?P<day>\d\d?),? (?P<year>\d{{4}})",
+)
+_STAMPS = [
+    re.compile(pattern, re.IGNORECASE | re.ASCII)
+    for pattern in (
+        *(rf"{day}{_WEEKDAY}(?:(?:,? +\(?|[t_(]){_CLOCK}\)?{_ZONE})?" for day in _DAYS),
+        rf"{_DAYS[0]}[-:]{_CLOCK}",
+        rf"{_DAYS[0]}[ t_]{_PACKED_CLOCK}",
+        rf"{_DAYS[1]}[ t_-]?{_PACKED_CLOCK}{_ZONE}",
+        rf"{_DAYS[1]}(?:{_PACKED_CLOCK})?\.0",
+        rf"(?P<year>\d{{4}})(?:{_GAP}| ?년 ?)(?P<month>\d\d?)(?: ?월|\.)?",
+        r"(?P<year>\d{4})(?P<month>\d\d)",
+        r"(?P<month>\d\d?)[-./](?P<year>\d{4})",
+        rf"{_NAME}{_GAP}(?P<year>\d{{4}}|\d\d)",
+        r"(?P<serial>\d{5})(?:[.,]\d+)?",
+    )
+]
+_CLOCK_ALONE = re.compile(rf"(?:hour|hr|he|h|t)?[ _]?{_CLOCK}(?: ?시)?", re.IGNORECASE | re.ASCII)
+_CLOCK_RANGE = re.compile(r"(\d\d?(?::\d\d|시)?) ?[-~] ?\d\d?(?::\d\d|시)?", re.ASCII)
+# Excel keeps 24:00 as day one of its calendar, and earlier times as day zero.
+_EXCEL_DAY_ONE = re.compile(r"(1900-01-01|1899-12-31)( 0?0:00(:00)?)?")
+
+
+def shape_of(cell: str) -> str:
+    return cell[: _LONGEST_STAMP + 1].translate(_ZERO_DIGITS)
+
+
+@lru_cache(maxsize=4096)
+def match_stamp(shape: str) -> re.Match[str] | None:
+    """
+    >>> match_stamp(shape_of("2023년 1월 15일")).span("day")
+    (9, 11)
+    """
+    if len(shape) > _LONGEST_STAMP:
+        return None
+    return next(filter(None, (pattern.fullmatch(shape) for pattern in _STAMPS)), None)
+
+
+def is_stamp(cell: str) -> bool:
+    """Whether a cell looks like a date. Bare digits have to start like a year, or be an Excel serial.
+
+    >>> [is_stamp(cell) for cell in ("2023.1.1", "20230101", "44927", "100486", "1시")]
+    [True, True, True, False, False]
+    """
+    match = match_stamp(shape_of(cell))
+    if match and match.groupdict().get("serial"):
+        return "25569" <= cell < "73050"  # 1970 to 2099
+    return bool(match) and (not re.match(r"\d{4}", cell) or cell.startswith(("19", "20")))
+
+
+def parse_year(cell: str) -> int | None:
+    match = re.fullmatch(r"((?:19|20)\d\d)(?:\.0| ?년)?", cell, re.ASCII)
+    return int(match[1]) if match else None
+
+
+def parse_month(cell: str) -> int | None:
+    """
+    >>> [parse_month(cell) for cell in ("3월", "03", "March", "13")]
+    [3, 3, 3, None]
+    """
+    if named := re.fullmatch(_NAME, cell, re.IGNORECASE | re.ASCII):
+        return MONTH_NAMES.index(named["name"].lower()) + 1
+    return parse_count(cell, "월", range(1, 13))
+
+
+def parse_count(cell: str, suffix: str, allowed: range) -> int | None:
+    match = re.fullmatch(rf"(\d\d?)(?:\.0| ?{suffix})?", cell, re.ASCII)
+    return int(match[1]) if match and int(match[1]) in allowed else None
+
+
+def half_day(match: re.Match[str]) -> int | None:
+    """0 for a.m., 12 for p.m., and None on the 24-hour clock."""
+    parts = match.groupdict()
+    return {"오전": 0, "a": 0, "오후": 12, "p": 12}.get(
+        (parts.get("before") or parts.get("after") or "").lower()
+    )
+
+
+def is_clock_range(cell: str) -> bool:
+    return bool(_CLOCK_RANGE.fullmatch(cell))
+
+
+def parse_clock(cell: str) -> int | None:
+    """Minutes since midnight, 24:00 included. A range gives its start.
+
+    >>> [parse_clock(cell) for cell in ("1시", "24h", "오후 1:15", "0030", "23:00~24:00", "25")]
+    [60, 1440, 795, 30, 1380, None]
+    """
+    if span := _CLOCK_RANGE.fullmatch(cell):
+        cell = span[1]
+    if _EXCEL_DAY_ONE.fullmatch(cell):
+        return MINUTES_PER_DAY
+    if re.fullmatch(r"\d{3,4}", cell, re.ASCII):
+        cell = f"{cell[:-2]}:{cell[-2:]}"
+    match = _CLOCK_ALONE.fullmatch(cell)
+    if not match or int(match["minute"] or 0) > 59 or re.search(r"^\d+\.[1-9]$", cell):
+        return None
+    hour, half = int(match["hour"]), half_day(match)
+    minutes = (hour if half is None else hour % 12 + half) * 60 + int(match["minute"] or 0)
+    minutes += int(match["second"] or 0) >= 30
+    return minutes if minutes <= MINUTES_PER_DAY and (half is None or hour <= 12) else None
