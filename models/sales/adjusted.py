@@ -35,7 +35,10 @@ def _adjusted(sample: Sample, forecast: Callable[[np.ndarray], Fit]) -> Fit:
     logs, months = sample.log_energy(LEAST_MONTHS), sample.months
     count = len(logs)
     span = months.insert(0, months[0] - pd.offsets.MonthBegin())
-    weather, calendar = _with_month_before(_degrees(sample, span)), _with_month_before(_days(sample.calendar, span))
+    weather, calendar = (
+        _with_month_before(_degrees(sample, span)),
+        _with_month_before(_days(sample.calendar, span)),
+    )
     inputs = np.column_stack([weather, calendar])
     inputs -= inputs[:count].mean(axis=0)
     coefficients = _regress_changes(logs, inputs[:count])

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy.signal import lfilter, lfiltic
 from scipy.linalg import toeplitz
+from scipy.signal import lfilter, lfiltic
 from statsmodels.regression.linear_model import GLS
 from statsmodels.tsa.arima_process import ArmaProcess
 from statsmodels.tsa.statespace.sarimax import SARIMAX, SARIMAXResults

@@ -1,13 +1,13 @@
 """Spread each year's energy over its hours, keeping the hours that have already happened."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 import numpy as np
 
-from models.day_table import DayTable, interval_starts
+from models.day_table import DAY, DayTable, interval_starts
 from models.forecast import Forecast
 from models.history import Known
 from models.series import LOAD_HOURS_PER_ENERGY_UNIT
@@ -15,6 +15,7 @@ from models.year.energy import YEARS, Outlook
 
 _SURPRISING_SHARE = 0.25
 _DURATION_POINTS = 101
+_STALE_DAYS = 31
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Year:
     energy_origin: str
     elapsed_days: int = 0  # the leading days that are actual load, gaps filled
     notes: tuple[str, ...] = ()
+    figures: Mapping[str, Any] = field(default_factory=dict)  # for the forecast's details
 
     @property
     def energy(self) -> float:
@@ -60,7 +62,7 @@ def allocate(known: Known, shape: DayTable, outlook: Outlook) -> list[Year]:
 def _allocate_year(known: Known, year: int, shapes: DayTable, outlook: Outlook) -> Year:
     first, end = date(year, 1, 1), date(year + 1, 1, 1)
     shape = shapes.window(first, end)
-    elapsed_days = max(0, (known.hourly.end_day - first).days) if len(known.hourly) else 0
+    elapsed_days = max(0, (known.hourly.end_day - first).days)
     elapsed = _fill_gaps(known.hourly.window(first, end)[:elapsed_days], shape[:elapsed_days])
     expected = _energy_to_come(year, shape, elapsed_days, outlook.energy[year - known.day.year])
     to_come, origin, notes = expected, outlook.origin, outlook.notes
@@ -75,6 +77,8 @@ def _allocate_year(known: Known, year: int, shapes: DayTable, outlook: Outlook) 
                 notes = (
                     f"{figure} leaves {to_come:,.0f} {unit} to come where {expected:,.0f} are expected.",
                 )
+    if year == known.day.year and (known.day - known.hourly.end_day).days > _STALE_DAYS:
+        notes += (f"The hourly load ends on {known.hourly.end_day - DAY}, so the hours since are forecast.",)
     load = np.concatenate([elapsed, scaled_to(shape[elapsed_days:], to_come)])
     return Year(year, load, origin, elapsed_days, notes)
 
@@ -107,6 +111,7 @@ def _summary(year: Year) -> dict[str, Any]:
         "energy": year.energy,
         "energy_origin": year.energy_origin,
         "duration_curve": duration_curve(year.load).tolist(),
+        **year.figures,
     }
 
 

@@ -1,43 +1,65 @@
 """The energy to expect in each month: from the monthly forecast, or failing that from past load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from models.backtest import monthly_energy
 from models.errors import ModelError, NotEnoughHistory
-from models.forecast import ModelLookup, Product
+from models.forecast import QUANTILE_LEVELS, Forecast, ModelLookup, Product
 from models.history import Known
-from models.sales.last_year import continue_months
+from models.sales.last_year import continue_months, last_year
+from models.sales.model import SalesModel
 
 YEARS = 3
+# Much of a month's error is weather and meter reading, which cancel over a year; the rest is the level's.
+_LEVEL_SHARE_OF_MONTHLY_SD = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
     energy: np.ndarray  # (YEARS, 12), in terms of load
+    log_sd: np.ndarray  # (YEARS,): the doubt about the level of what is still to come
     origin: str  # "sales" or "load"
     notes: tuple[str, ...] = ()
 
 
 def monthly_outlook(known: Known, lookup: ModelLookup) -> Outlook:
-    months = pd.date_range(date(known.day.year, 1, 1), periods=12 * YEARS, freq="MS")
     past = monthly_energy(known.hourly)
     if past.empty:
         raise NotEnoughHistory("There is no whole month of hourly load to base the annual energy on.")
-    plain = continue_months(past, months)
     try:
         forecast = lookup(Product.SALES, "ensemble").forecast(known)
+        if forecast.details["basis"] == "sales" and forecast.details["sales_to_load"] is None:
+            raise NotEnoughHistory("The sales share too few months with the load to be converted.")
     except ModelError as error:
-        note = f"The annual energy continues past load, as the monthly forecast failed: {error}"
-        return Outlook(plain.to_numpy().reshape(YEARS, 12), "load", (note,))
+        plain = SalesModel(last_year).forecast(replace(known, sales=known.sales.iloc[:0]))
+        note = f"The annual energy continues past load instead of following the monthly forecast. {error}"
+        return replace(_in_terms_of_load(plain, past, known.day.year), notes=(note,))
+    return _in_terms_of_load(forecast, past, known.day.year)
+
+
+def _in_terms_of_load(forecast: Forecast, past: pd.Series, first_year: int) -> Outlook:
     energy = pd.Series(forecast.values, pd.DatetimeIndex(forecast.times))
-    basis, sales_to_load = forecast.details["basis"], forecast.details["sales_to_load"]
-    if sales_to_load is not None:
-        energy /= np.array(sales_to_load)[energy.index.month - 1]
-    elif basis == "sales":
-        note = "The annual energy continues past load, which shares too few months with the sales."
-        return Outlook(plain.to_numpy().reshape(YEARS, 12), "load", (note,))
-    return Outlook(energy.reindex(months).fillna(plain).to_numpy().reshape(YEARS, 12), basis)
+    log_sd = pd.Series(_log_sd(forecast), energy.index)
+    if (sales_to_load := forecast.details["sales_to_load"]) is not None:
+        energy = energy / np.array(sales_to_load)[energy.index.month - 1]
+    months = pd.date_range(date(first_year, 1, 1), periods=12 * YEARS, freq="MS")
+    # Months before the forecast's first matter where the hours end before the sales do, or in mid-month.
+    energy = energy.reindex(months).fillna(past).fillna(continue_months(past, months))
+    return Outlook(
+        energy=energy.to_numpy().reshape(YEARS, 12),
+        log_sd=_LEVEL_SHARE_OF_MONTHLY_SD
+        * log_sd.groupby(log_sd.index.year).mean().reindex(months.year.unique(), fill_value=0.0).to_numpy(),
+        origin=forecast.details["basis"],
+    )
+
+
+def _log_sd(forecast: Forecast) -> np.ndarray:
+    if forecast.quantiles is None:
+        return np.zeros(len(forecast.values))
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(np.log(forecast.quantiles[:, -1] / forecast.values)) / ndtri(QUANTILE_LEVELS[-1])

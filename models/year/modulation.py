@@ -28,31 +28,30 @@ class Modulation:
         self._lookup = lookup
 
     def forecast(self, known: Known) -> Forecast:
-        shape, details = modulation_shape(known)
+        load, details = modulate(recent_hours(known.hourly), days_of(known.day.year, YEARS), known.calendar)
+        shape = DayTable(date(known.day.year, 1, 1), load)
         return as_forecast(allocate(known, shape, monthly_outlook(known, self._lookup)), **details)
 
 
-def modulation_shape(known: Known) -> tuple[DayTable, dict[str, Any]]:
-    """The load of every hour of the three years at about today's level, and what the fit noticed."""
-    past = recent_hours(known)
+def modulate(past: DayTable, future: np.ndarray, calendar: Calendar) -> tuple[np.ndarray, dict[str, Any]]:
+    """The load of every hour of the `future` days at about today's level, and what the fit noticed."""
     daily = past.values.mean(axis=1)
     level, growth = trend_level(daily)
     whole = np.isfinite(daily)
     days, load, daily, level = day_numbers(past)[whole], past.values[whole], daily[whole], level[whole]
-    day_coefficient = _ratio(daily, level)
-    hour_coefficient = _ratio(load, daily[:, None])
-    codes = _codes(days, known.calendar)
+    day_coefficient = ratio(daily, level)
+    hour_coefficient = ratio(load, daily[:, None])
+    codes = _codes(days, calendar)
     normal = codes == ""
 
     first_year, day_cells = arrange(days[normal], day_coefficient[normal, None], daily[normal])
     day_lines, shifted_weeks = _follow_level_shifts(CellLines.fit(first_year, day_cells), day_cells)
     hour_lines = CellLines.fit(*arrange(days[normal], hour_coefficient[normal], daily[normal]))
-    special_ratio = _ratio(day_coefficient, day_lines.on(days)[:, 0])
+    special_ratio = ratio(day_coefficient, day_lines.on(days)[:, 0])
 
-    future = days_of(known.day.year, YEARS)
     future_daily, future_hours = day_lines.on(future)[:, 0], hour_lines.on(future)
     kinds, future_kinds = _kinds(days), _kinds(future)
-    for index, code in enumerate(_codes(future, known.calendar)):
+    for index, code in enumerate(_codes(future, calendar)):
         if code:
             same_kind = kinds == future_kinds[index]
             alike = _first_with_any((codes == code) & same_kind, ~normal & same_kind)
@@ -60,11 +59,11 @@ def modulation_shape(known: Known) -> tuple[DayTable, dict[str, Any]]:
             alike = _first_with_any(codes == code, ~normal)
             future_hours[index] = hour_coefficient[alike].mean(axis=0) if alike.any() else future_hours[index]
     future_daily *= level[-1] * growth ** (np.arange(len(future)) // 7 / WEEKS)
-    shape = future_daily[:, None] * _ratio(future_hours, future_hours.mean(axis=1, keepdims=True))
+    shape = future_daily[:, None] * ratio(future_hours, future_hours.mean(axis=1, keepdims=True))
 
-    outliers = np.abs(_ratio(day_cells, mean_of_present(day_cells)) - 1) > _OUTLIER_SHARE
+    outliers = np.abs(ratio(day_cells, mean_of_present(day_cells)) - 1) > _OUTLIER_SHARE
     details = {"outlier_days": int(outliers.sum()), "shifted_weeks": (shifted_weeks + 1).tolist()}
-    return DayTable(date(known.day.year, 1, 1), shape), details
+    return shape, details
 
 
 def trend_level(daily: np.ndarray) -> tuple[np.ndarray, float]:
@@ -77,7 +76,7 @@ def trend_level(daily: np.ndarray) -> tuple[np.ndarray, float]:
     by_year = np.r_[np.full(365 * years - len(daily), np.nan), daily].reshape(years, 365)
     # Only days that both years have are compared, so that a missing season is not taken for growth.
     both = np.isfinite(by_year[1:] + by_year[:-1])
-    growth = _ratio(by_year[1:].sum(axis=1, where=both), by_year[:-1].sum(axis=1, where=both))
+    growth = ratio(by_year[1:].sum(axis=1, where=both), by_year[:-1].sum(axis=1, where=both))
     growth = np.where(both.sum(axis=1) >= _LEAST_DAYS_FOR_GROWTH, growth, 1.0)
     means = mean_of_present(by_year, axis=1)
     for year in reversed(range(years - 1)):
@@ -119,6 +118,6 @@ def _first_with_any(preferred: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
     return preferred if preferred.any() else otherwise
 
 
-def _ratio(value: np.ndarray, base: np.ndarray) -> np.ndarray:
+def ratio(value: np.ndarray, base: np.ndarray) -> np.ndarray:
     """One where the base is zero, as there is then nothing to modulate."""
     return np.divide(value, base, out=np.ones(np.broadcast(value, base).shape), where=base != 0)

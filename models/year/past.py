@@ -4,7 +4,6 @@ import numpy as np
 
 from models.day_table import DAY, DayTable
 from models.errors import NotEnoughHistory
-from models.history import Known
 
 WEEKS = 52
 _MOST_DAYS = 3652
@@ -33,10 +32,10 @@ def week_of(days: np.ndarray) -> np.ndarray:
     return np.minimum((day_of_year - (is_leap & (day_of_year >= 59))) // 7, WEEKS - 1)
 
 
-def recent_hours(known: Known) -> DayTable:
+def recent_hours(hourly: DayTable) -> DayTable:
     """Up to ten years, in which each day is whole or all gaps. Short gaps are interpolated."""
-    first = max(known.hourly.first_day, known.hourly.end_day - _MOST_DAYS * DAY)
-    load = known.hourly.window(first, known.hourly.end_day).copy()
+    first = max(hourly.first_day, hourly.end_day - _MOST_DAYS * DAY)
+    load = hourly.window(first, hourly.end_day).copy()
     missing = np.isnan(load).sum(axis=1)
     load[missing > _MOST_MISSING_HOURS] = np.nan
     for day in np.flatnonzero((missing > 0) & (missing <= _MOST_MISSING_HOURS)):

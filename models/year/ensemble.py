@@ -1,0 +1,123 @@
+"""The regression and the modulation, weighted by how they did on the last year, with planning figures."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+from scipy.special import ndtri
+
+from models.calendar import Calendar
+from models.day_table import DAY, DayTable
+from models.errors import NotEnoughHistory
+from models.forecast import QUANTILE_LEVELS, Forecast, ModelLookup
+from models.history import Known
+from models.year.allocation import Year, allocate, as_forecast, days_of
+from models.year.energy import YEARS, monthly_outlook
+from models.year.modulation import modulate
+from models.year.past import day_numbers, recent_hours
+from models.year.regression import Response, regress
+from models.year.replay import at_energy_of, planning_figures, scenarios, spread
+from models.year.sector import later_years
+from models.year.weather_terms import PastWeather
+
+_PRIORS = {"regression": 5.0, "modulation": 1.0}
+_TRIAL_DAYS = 365
+_LEAST_TRIAL_DAYS = 180
+_WIDENING_RANGE = (1.0, 3.0)
+_LOW, _HIGH = QUANTILE_LEVELS.index(0.1), QUANTILE_LEVELS.index(0.9)
+
+
+@dataclass(frozen=True, eq=False)
+class Members:
+    shapes: dict[str, np.ndarray]  # (day, 24), all at the regression's level
+    response: Response
+
+    @classmethod
+    def fit(cls, past: DayTable, days: np.ndarray, calendar: Calendar, daily_weather: DayTable) -> Members:
+        response = regress(past, days, calendar, PastWeather.of(daily_weather))
+        regression = np.median(response.by_weather_year, axis=0)
+        modulation = at_energy_of(regression, modulate(past, days, calendar)[0])
+        return cls({"regression": regression, "modulation": modulation}, response)
+
+    def blend(self, weights: dict[str, float]) -> np.ndarray:
+        return np.sum([weight * self.shapes[name] for name, weight in weights.items()], axis=0)
+
+
+class YearEnsemble:
+    def __init__(self, lookup: ModelLookup) -> None:
+        self._lookup = lookup
+
+    def forecast(self, known: Known) -> Forecast:
+        past, days = recent_hours(known.hourly), days_of(known.day.year, YEARS)
+        members = Members.fit(past, days, known.calendar, known.daily_weather)
+        weights, widening = _try_on_last_year(past, known)
+        outlook = monthly_outlook(known, self._lookup)
+        shape = DayTable(date(known.day.year, 1, 1), members.blend(weights))
+        possible = scenarios(members.response, days)
+        misfit = _relative_error(members.response.residuals.values, past.values)
+
+        years, quantiles, start = [], [], 0
+        for year, energy_sd in zip(allocate(known, shape, outlook), outlook.log_sd, strict=True):
+            energy_sd = 0.0 if year.energy_origin == "operator" else energy_sd
+            to_come = possible[:, start + year.elapsed_days : start + len(year.load)]
+            to_come = at_energy_of(year.load[year.elapsed_days :], to_come)
+            figures = planning_figures(year, to_come, known.peak, np.hypot(misfit, energy_sd))
+            years.append(replace(year, figures=figures))
+            if widening is not None:
+                quantiles.append(_quantiles(year, widening * spread(to_come), energy_sd))
+            start += len(year.load)
+        later = later_years(known, outlook, years[-1])
+        weather_years = len(members.response.by_weather_year)
+        forecast = as_forecast(years + later, weights=weights, weather_years=weather_years)
+        # The sector model gives no quantiles, and a forecast has them for all of its hours or for none.
+        if not quantiles or later:
+            return forecast
+        return replace(forecast, quantiles=np.concatenate(quantiles).reshape(-1, len(QUANTILE_LEVELS)))
+
+
+def _try_on_last_year(past: DayTable, known: Known) -> tuple[dict[str, float], float | None]:
+    """Forecast the last year from those before it, given its energy.
+
+    Returns the members' weights, and by how much the scenarios had to be widened for their 80% interval
+    to hold: None where there is no year to try on.
+    """
+    priors = _shares(_PRIORS)
+    start = past.end_day - _TRIAL_DAYS * DAY
+    trial = DayTable(start, past.window(start, past.end_day))
+    whole, days = np.isfinite(trial.values[:, 0]), day_numbers(trial)
+    actual = trial.values[whole]
+    if len(actual) < _LEAST_TRIAL_DAYS or not actual.any():
+        return priors, None
+    try:
+        before = recent_hours(past.known_on(start))
+    except NotEnoughHistory:
+        return priors, None
+    members = Members.fit(before, days, known.calendar, known.daily_weather.known_on(start))
+    errors = {
+        name: _relative_error(at_energy_of(actual, shape[whole]) - actual, actual)
+        for name, shape in members.shapes.items()
+    }
+    weights = _shares({name: _PRIORS[name] / (error + 1e-6) ** 2 for name, error in errors.items()})
+    missed = actual - at_energy_of(actual, members.blend(priors)[whole])
+    distances = spread(at_energy_of(actual, scenarios(members.response, days)[:, whole]))
+    allowed = np.where(missed < 0, -distances[..., _LOW], distances[..., _HIGH])
+    needed = np.quantile(np.abs(missed) / (allowed + 1e-6 * actual.mean()), 0.8)
+    return weights, float(np.clip(needed, *_WIDENING_RANGE))
+
+
+def _shares(weights: dict[str, float]) -> dict[str, float]:
+    return {name: weight / sum(weights.values()) for name, weight in weights.items()}
+
+
+def _relative_error(errors: np.ndarray, load: np.ndarray) -> float:
+    return float(np.nanmean(np.abs(errors)) / (np.nanmean(load) or 1.0))
+
+
+def _quantiles(year: Year, distances: np.ndarray, energy_sd: float) -> np.ndarray:
+    """Elapsed hours are certain. The others carry the scenarios' spread and the doubt about the energy."""
+    quantiles = np.repeat(year.load[..., None], len(QUANTILE_LEVELS), axis=-1)
+    to_come, scores = quantiles[year.elapsed_days :], ndtri(QUANTILE_LEVELS)
+    to_come += np.sign(scores) * np.hypot(distances, to_come * energy_sd * scores)
+    return quantiles.clip(min=np.minimum(year.load[..., None], 0))
