@@ -33,4 +33,4 @@ def features(first_day: date, minutes: np.ndarray, readings: np.ndarray, calenda
     )
     temp_c, humidity_pct, wind_ms = interpolate(readings, minutes).T
     weather = [temp_c, humidity_pct, wind_ms, vapour_pressure_hpa(temp_c, humidity_pct)]
-    return np.column_stack([*waves, np.eye(7)[times.weekday], holidays[days], *weather])
+    return np.column_stack([*waves, np.eye(7)[times.day_of_week], holidays[days], *weather])

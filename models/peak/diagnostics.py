@@ -33,7 +33,7 @@ def daily_frame(known: Known, first: date) -> pd.DataFrame:
     frame = pd.DataFrame({"peak": known.peak.window(first, known.day)}, index=days)
     for lag in _LAGS:
         frame[f"lag{lag}"] = known.peak.window(first - lag * DAY, known.day - lag * DAY)
-    frame["weekday"] = pd.Categorical.from_codes(days.weekday, _WEEKDAYS)
+    frame["weekday"] = pd.Categorical.from_codes(days.day_of_week, _WEEKDAYS)
     frame["season"] = pd.Categorical.from_codes((days.month - 1) // 2, _SEASONS)
     weather = known.daily_weather.window(first, known.day)
     for field, name in enumerate(DAILY_FIELDS):

@@ -11,14 +11,14 @@ from statistics import NormalDist
 
 import numpy as np
 
-from models.calendar import SATURDAY, SUNDAY, Holiday
+from models.calendar import SATURDAY, SUNDAY, Calendar, Holiday
 from models.day_table import DAY, days_from
 from models.forecast import QUANTILE_LEVELS, Forecast, Model
 from models.history import Known
 from models.peak.inputs import lowest_possible
 from models.peak.like_days import like_peaks
 
-_LONG_HOLIDAYS = {holiday for holiday in Holiday if holiday.startswith(("seollal", "chuseok"))}
+_EXTRA_DAYS_OFF = (Holiday.SUBSTITUTE, Holiday.TEMPORARY)
 _DAYS_SEARCHED = 15 * 365
 _MIN_PRECEDENTS = 2
 # These were chosen on the holidays of 2010-2018.
@@ -100,13 +100,37 @@ def _shares(known: Known, days: list[date]) -> Iterator[tuple[float, float]]:
 
 def _groups_like(known: Known, day: date) -> Iterator[tuple[str, list[date]]]:
     """Groups of past days, the one most like this holiday first, each with its newest day first."""
-    holiday = known.calendar.holiday(day)
-    is_long, on_weekend = holiday in _LONG_HOLIDAYS, day.weekday() >= SATURDAY
+    calendar = known.calendar
+    holiday, in_long_break = calendar.holiday(day), _in_long_break(calendar, day)
     past = days_from(max(known.peak.first_day, known.day - _DAYS_SEARCHED * DAY), known.day - DAY)[::-1]
-    holidays = {then: kind for then in past if (kind := known.calendar.holiday(then))}
-    same = [then for then, kind in holidays.items() if kind is holiday]
-    if not is_long:
-        yield "the same holiday", [then for then in same if (then.weekday() >= SATURDAY) == on_weekend]
-    yield "the same holiday", same
-    yield "other holidays", [then for then, kind in holidays.items() if (kind in _LONG_HOLIDAYS) == is_long]
+    holidays = {then: kind for then in past if (kind := calendar.holiday(then))}
+    # A day off that lengthens Seollal or Chuseok keeps the factories shut; any other hardly does.
+    alike = [then for then in holidays if _in_long_break(calendar, then) == in_long_break]
+    if holiday in _EXTRA_DAYS_OFF:
+        yield (
+            "substitute and temporary holidays",
+            [then for then in alike if holidays[then] in _EXTRA_DAYS_OFF],
+        )
+    else:
+        same = [then for then in alike if holidays[then] is holiday]
+        if not in_long_break:
+            on_weekend = day.weekday() >= SATURDAY
+            yield "the same holiday", [then for then in same if (then.weekday() >= SATURDAY) == on_weekend]
+        yield "the same holiday", same
+    yield "other holidays", alike
     yield "Sundays", [then for then in past if then.weekday() == SUNDAY]
+
+
+def _in_long_break(calendar: Calendar, day: date) -> bool:
+    """Whether no working day lies between this day and Seollal or Chuseok.
+
+    >>> [_in_long_break(Calendar(), date(2017, 10, day)) for day in (2, 9, 10)]
+    [True, True, False]
+    """
+    for direction in (DAY, -DAY):
+        other = day
+        while not calendar.is_working_day(other):
+            if calendar.holiday(other) in (Holiday.SEOLLAL, Holiday.CHUSEOK):
+                return True
+            other += direction
+    return False
