@@ -7,12 +7,13 @@ that gets through the cloud. Arguments broadcast against each other, and NaN clo
 import numpy as np
 from numpy.typing import ArrayLike
 
-# Fitted on the nine stations' daily records of 2009-2018, then scaled to remove the mean error.
-CLEAR_SHARE = 0.650
-OVERCAST_LOSS = 0.501
+# Fitted on the nine stations' daily records of 2017-2018, then scaled to remove the mean error.
+# Earlier years are left out because the measured share has been drifting upward for decades.
+CLEAR_SHARE = 0.656
+OVERCAST_LOSS = 0.491
 # KMA's classes: clear (0-5 tenths), mostly cloudy (6-8), overcast (9-10). The loss goes with the square
 # of the cover, so each class stands for its root-mean-square cover in those records, not its midpoint.
-SKY_CLOUD_TENTHS = {1: 3.1, 3: 7.0, 4: 9.4}
+SKY_CLOUD_TENTHS = {1: 3.0, 3: 6.9, 4: 9.4}
 _SKY_CLASS_EDGES_TENTHS = (5.5, 8.5)
 
 _SOLAR_CONSTANT_MJ_M2_H = 4.92
@@ -23,7 +24,7 @@ _RADIANS_PER_HOUR = np.pi / 12
 def cloud_tenths_of_sky(sky: ArrayLike) -> np.ndarray:
     """
     >>> cloud_tenths_of_sky([1, 4, 900]).tolist()
-    [3.1, 9.4, nan]
+    [3.0, 9.4, nan]
     """
     matches = [np.asarray(sky) == code for code in SKY_CLOUD_TENTHS]
     return np.select(matches, list(SKY_CLOUD_TENTHS.values()), np.nan)

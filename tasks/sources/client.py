@@ -54,13 +54,19 @@ class Client:
         self._session.close()
 
     def get(
-        self, service: Service, path: str, query: Mapping[str, str], parse: Callable[[Reply], Parsed]
+        self,
+        service: Service,
+        path: str,
+        query: Mapping[str, str],
+        parse: Callable[[Reply], Parsed],
+        rest_s: float = 0.0,
     ) -> Parsed:
+        """`rest_s` lengthens the pause before the service's next request, after a costly one."""
         if service.key_parameter:
             if not service.has_key(self.settings):
                 raise RefusedError(f"{service.title}: there is no key. Set {service.key_setting}.")
             query = {service.key_parameter: service.key(self.settings), **query}
-        reply = self._exchange(service, path, {"method": "GET", "params": query})
+        reply = self._exchange(service, path, {"method": "GET", "params": query}, rest_s)
         return read_reply(reply, parse, self.settings.secrets())
 
     def post(
@@ -69,12 +75,12 @@ class Client:
         reply = self._exchange(service, path, {"method": "POST", "data": form})
         return read_reply(reply, parse, self.settings.secrets())
 
-    def _exchange(self, service: Service, path: str, arguments: dict[str, Any]) -> Reply:
+    def _exchange(self, service: Service, path: str, arguments: dict[str, Any], rest_s: float = 0.0) -> Reply:
         url = service.url(self.settings) + path
         if host := _loopback_host(url):
             arguments["proxies"] = {"no_proxy": host}
         else:
-            self._wait_for_turn(service)
+            self._wait_for_turn(service, max(rest_s, self.settings.request_gap_s))
         allowed_s = min(self.settings.request_timeout_s, self._seconds_left())
         if allowed_s <= 0:
             raise TransientError(f"{service.title}: not asked, as the time for fetching has run out.")
@@ -103,11 +109,12 @@ class Client:
     def _seconds_left(self) -> float:
         return float("inf") if self.deadline is None else self.deadline - time.monotonic()
 
-    def _wait_for_turn(self, service: Service) -> None:
+    def _wait_for_turn(self, service: Service, gap_s: float) -> None:
         with _turn_lock:
             now = time.monotonic()
             turn = max(now, _next_turn.get(service.name, now))
-            _next_turn[service.name] = turn + self.settings.request_gap_s
+            if turn - now < self._seconds_left():
+                _next_turn[service.name] = turn + gap_s
         time.sleep(max(0.0, min(turn - now, self._seconds_left())))
 
 

@@ -20,7 +20,7 @@ def fetch_uncut(
     """Rows from a service whose replies have no row count and no end marker.
 
     A reply that stops early is followed by a request for the rest. If that stops at the same row, the
-    data really ends there. If it completes the range, the cut is mended. Anything else is a second cut.
+    data really ends there. If it fills all that was lost, the cut is mended. Anything else is an error.
     """
 
     def ask_inside(first: date, last: date) -> pd.DataFrame:
@@ -51,6 +51,6 @@ def fetch_uncut(
 
     if (rest.empty and not overlaps) or final_time(rest) == final_time(rows):
         return rows
-    if is_whole(rest):
+    if overlaps and is_whole(rest):
         return joined([rows, rest[~rest["time"].isin(rows["time"])]])
     raise TransientError(f"{title}: the reply for {request.first} to {request.last} was cut short.")

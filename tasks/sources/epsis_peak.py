@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import date, datetime
+from http import HTTPStatus
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from tasks.sources.base import Request, Source, always, day_before
 from tasks.sources.client import Client
 from tasks.sources.cut_replies import fetch_uncut
 from tasks.sources.epsis_script import grid_rows
+from tasks.sources.errors import TransientError
 from tasks.sources.reply import Reply
 from tasks.sources.rows import asked_for, number, table
 from tasks.sources.services import EPSIS
@@ -30,6 +32,9 @@ def peak_hour(stamp: str) -> float:
 
 
 def parse(reply: Reply) -> pd.DataFrame:
+    # This reply opens with declarations, so a blank one says nothing about which days exist.
+    if reply.status == HTTPStatus.OK and not reply.text.strip():
+        raise TransientError("the reply is blank.")
     return table(
         {
             "time": datetime(int(row["year"]), int(row["month"]), int(row["day"])),

@@ -22,6 +22,9 @@ _KOREAN_OFFSET_S = 9 * 3600
 _ARCHIVE_LAG = timedelta(days=7)
 _MOST_PAST_DAYS = 92
 _MJ_PER_WATT_HOUR = 0.0036
+# They allow 600 calls a minute, and count every 14 days of ten variables as one call.
+_VALUES_PER_CALL = 14 * 10
+_CALLS_PER_S = 9
 
 # Our column, and the factor into its unit, for each of their variables. The first is the temperature.
 _VARIABLES = {
@@ -65,7 +68,7 @@ def parse(reply: Reply, step: str) -> pd.DataFrame:
 
 
 def _ask(
-    client: Client, service: Service, station: Station, step: str, span: Mapping[str, str]
+    client: Client, service: Service, station: Station, step: str, span: Mapping[str, str], days: int
 ) -> pd.DataFrame:
     query = {
         "latitude": str(station.latitude),
@@ -76,24 +79,28 @@ def _ask(
         **span,
     }
     path = ARCHIVE_PATH if service == OPEN_METEO_ARCHIVE else FORECAST_PATH
-    return client.get(service, path, query, lambda reply: parse(reply, step))
+    calls = days * len(_VARIABLES[step]) / _VALUES_PER_CALL
+    return client.get(service, path, query, lambda reply: parse(reply, step), rest_s=calls / _CALLS_PER_S)
 
 
-def _between(first: date, last: date) -> dict[str, str]:
-    return {"start_date": f"{first}", "end_date": f"{last}"}
+def _ask_between(
+    client: Client, service: Service, station: Station, step: str, first: date, last: date
+) -> pd.DataFrame:
+    span = {"start_date": f"{first}", "end_date": f"{last}"}
+    return _ask(client, service, station, step, span, days=(last - first).days + 1)
 
 
 def _archived_days(client: Client, request: Request, station: Station) -> pd.DataFrame:
     settled = request.night - _ARCHIVE_LAG
     try:
-        return _ask(client, OPEN_METEO_ARCHIVE, station, "daily", _between(request.first, request.last))
+        return _ask_between(client, OPEN_METEO_ARCHIVE, station, "daily", request.first, request.last)
     except RejectedRequest:
         # An end date past the archive's own end may be rejected, rather than filled with nulls.
         if request.last <= settled:
             raise
     if request.first > settled:
         return table([])
-    return _ask(client, OPEN_METEO_ARCHIVE, station, "daily", _between(request.first, settled))
+    return _ask_between(client, OPEN_METEO_ARCHIVE, station, "daily", request.first, settled)
 
 
 def _past_days(client: Client, request: Request, station: Station) -> pd.DataFrame:
@@ -104,7 +111,8 @@ def _past_days(client: Client, request: Request, station: Station) -> pd.DataFra
         return archived
     # They count back from their today, which is after the night when a run is late.
     past_days = min((request.night + _ARCHIVE_LAG - newest).days, _MOST_PAST_DAYS)
-    recent = _ask(client, OPEN_METEO, station, "daily", {"past_days": str(past_days), "forecast_days": "1"})
+    span = {"past_days": str(past_days), "forecast_days": "1"}
+    recent = _ask(client, OPEN_METEO, station, "daily", span, days=past_days + 1)
     return joined([archived, recent[recent["time"] > pd.Timestamp(newest)]])
 
 
@@ -118,9 +126,10 @@ def fetch_daily(client: Client, request: Request) -> Batch:
 
 def fetch_forecast(client: Client, request: Request) -> Batch:
     """Only for a live night: the service gives its newest run, and does not say when that was issued."""
-    span = _between(request.night, two_days_on(request.night))
+    first, last = request.night, two_days_on(request.night)
     rows = each_station(
-        request.stations, lambda station: _ask(client, OPEN_METEO, located(station), "hourly", span)
+        request.stations,
+        lambda station: _ask_between(client, OPEN_METEO, located(station), "hourly", first, last),
     )
     rows["issued_at"] = datetime.combine(request.night, time())
     return Batch(FORECAST.kind, asked_for(FORECAST, request, rows), FORECAST.name, Rank.FORECAST)

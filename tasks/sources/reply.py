@@ -15,7 +15,7 @@ from tasks.sources.services import Service
 
 Parsed = TypeVar("Parsed")
 
-_WEB_PAGE = re.compile(r"(?i)<(!doctype\s+html|html|head|body|h1)[\s>]")
+_WEB_PAGE = re.compile(r"(?i)<(!doctype\s+html|html|head|h1)[\s>]")
 _TAG = re.compile(r"<[^<>]*>")
 _SPENT_QUOTA = re.compile(r"(?i)quota|daily|일일")
 _LONGEST_MESSAGE = 400

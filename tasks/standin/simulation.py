@@ -88,7 +88,7 @@ def _load_mw(days: pd.DatetimeIndex, weather: pd.DataFrame, seed: int) -> np.nda
     swing = np.interp(_HOURS, _SHAPE_HOURS, _WORKING_SHAPE) - 1
     shape = 1 + swing * np.where(activity > 0.95, 1, _DAY_OFF_SWING)
     heating = 0.013 * np.maximum(13 - felt_c, 0) * (1 + 0.3 * np.cos(2 * np.pi * (_HOURS - 8) / 24))
-    cooling = 0.012 * np.maximum(felt_c - 19, 0) ** 1.4 * (1 + 0.4 * np.cos(2 * np.pi * (_HOURS - 15) / 24))
+    cooling = 0.010 * np.maximum(felt_c - 19, 0) ** 1.4 * (1 + 0.4 * np.cos(2 * np.pi * (_HOURS - 15) / 24))
     demand_mw = _LEVEL_2020_MW * np.exp(_GROWTH_PER_YEAR * years) * activity * (shape + heating + cooling)
 
     # Unmetered solar panels take load off the grid at midday, more with each year.
