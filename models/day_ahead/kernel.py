@@ -1,0 +1,108 @@
+"""How alike two days are: the covariance that a Gaussian process assumes between their loads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+# Named groups of columns, each shaped (day, column).
+Features = Mapping[str, np.ndarray]
+_SMALLEST_EXPONENT = -60.0  # further down, denormal numbers slow the arithmetic a hundredfold
+_LEAST_NOISE = 0.01
+
+
+@dataclass(frozen=True)
+class Term:
+    """A linear effect whose coefficients vary smoothly with other features, and drift with time.
+
+    A group that the features lack is skipped, so one kernel serves with and without hours.
+    """
+
+    linear: Mapping[str, float]  # the typical size of each group's coefficients
+    smooth: Mapping[str, float] = field(default_factory=dict)  # one over each group's length scale
+    memory_days: float | None = None  # None: the coefficients do not drift
+
+
+@dataclass(frozen=True)
+class Kernel:
+    terms: Mapping[str, Term]
+    noise: Mapping[str, float]  # the standard deviation that each one-column group adds to a day
+
+
+def scaled(features: Features, scales: Mapping[str, float]) -> list[np.ndarray]:
+    return [features[name] * scale for name, scale in scales.items() if name in features]
+
+
+def noise_variance(kernel: Kernel, features: Features) -> np.ndarray:
+    return _LEAST_NOISE + (np.concatenate(scaled(features, kernel.noise), axis=1) ** 2).sum(axis=1)
+
+
+def embed(kernel: Kernel, features: Features) -> list[np.ndarray]:
+    """Each term's linear and smooth columns in turn, scaled, as `covariance` takes them."""
+    no_columns = features["one"][:, :0]
+    return [
+        np.concatenate([no_columns, *scaled(features, scales)], axis=1)
+        for term in kernel.terms.values()
+        for scales in (term.linear, term.smooth)
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Days as a kernel sees them. Arrays have the day last, which suits one day against thousands."""
+
+    days: np.ndarray
+    linear: list[np.ndarray]  # for each term, (column, day)
+    smooth: list[np.ndarray]
+    half_norms: np.ndarray  # (term, day): half the squared length of the smooth columns
+
+    @classmethod
+    def of(cls, kernel: Kernel, days: np.ndarray, features: Features) -> "Points":
+        columns = [block.T for block in embed(kernel, features)]
+        half_norms = np.array([(block**2).sum(axis=0) / 2 for block in columns[1::2]])
+        return cls(days, columns[::2], columns[1::2], half_norms)
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def __getitem__(self, rows: slice) -> "Points":
+        return Points(
+            self.days[rows],
+            [block[:, rows] for block in self.linear],
+            [block[:, rows] for block in self.smooth],
+            self.half_norms[:, rows],
+        )
+
+    def blank(self, count: int) -> "Points":
+        """Room for `count` days of the same layout."""
+        return Points(
+            np.zeros(count, dtype=int),
+            [np.zeros((len(block), count)) for block in self.linear],
+            [np.zeros((len(block), count)) for block in self.smooth],
+            np.zeros((len(self.half_norms), count)),
+        )
+
+    def arrays(self) -> list[np.ndarray]:
+        return [self.days, *self.linear, *self.smooth, self.half_norms]
+
+
+def likeness(term: Term, index: int, a: Points, b: Points, days_apart: np.ndarray) -> np.ndarray | float:
+    """How far the coefficients of the kernel's `index`-th term carry from days `a` to days `b`, 0 to 1."""
+    if not term.smooth and term.memory_days is None:
+        return 1.0
+    exponent = 0.0 if term.memory_days is None else days_apart * (-1 / term.memory_days)
+    if term.smooth:
+        exponent = exponent + a.smooth[index].T @ b.smooth[index]
+        exponent -= a.half_norms[index][:, None]
+        exponent -= b.half_norms[index]
+    return np.exp(np.maximum(exponent, _SMALLEST_EXPONENT))
+
+
+def covariance(kernel: Kernel, a: Points, b: Points) -> np.ndarray:
+    days_apart = np.abs(a.days[:, None] - b.days).astype(float)
+    total = np.zeros(days_apart.shape)
+    for index, term in enumerate(kernel.terms.values()):
+        product = a.linear[index].T @ b.linear[index]
+        product *= likeness(term, index, a, b, days_apart)
+        total += product
+    return total

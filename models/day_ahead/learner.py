@@ -1,0 +1,92 @@
+"""One Gaussian process with its features, kept up to date, and its forecasts of past days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.day_ahead.calendar_features import CalendarTable
+from models.day_ahead.circumstances import Circumstances, Foresights
+from models.day_ahead.features import load_features, weather_features
+from models.day_ahead.kernel import Features, Kernel, Points, noise_variance
+from models.day_ahead.process import GaussianProcess
+from models.day_ahead.window import LOOKBACK_DAYS
+
+# A learner's first forecasts are too poor to say anything about its later ones.
+_WARM_UP_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Horizon:
+    lead: int  # days from the last known load to the target day
+    foresights: Foresights
+
+
+@dataclass(eq=False)
+class _Replay:
+    forecasts: np.ndarray
+    done: int
+
+
+class Learner:
+    """Learns the load itself, or with `lead` its change from the week that ended `lead` days earlier."""
+
+    def __init__(
+        self, kernel: Kernel, lead: int | None, loads: np.ndarray, circumstances: Circumstances
+    ) -> None:
+        """`loads` is (window, output) on the learners' scale. Its owner keeps it up to date."""
+        self._kernel, self._lead = kernel, lead
+        self._loads, self._circumstances = loads, circumstances
+        self._process = GaussianProcess(kernel, *loads.shape)
+        self._done = LOOKBACK_DAYS
+        self._replays: dict[Horizon, _Replay] = {}
+
+    def forget_from(self, row: int) -> None:
+        self._done = max(LOOKBACK_DAYS, min(self._done, row))
+        self._process.forget_from(row)
+        for replay in self._replays.values():
+            replay.done = min(replay.done, row)
+
+    def forecasts(self, today: int, horizon: Horizon) -> np.ndarray:
+        """(window, output): the forecast for the target day, and those that past nights would have made."""
+        if horizon not in self._replays:
+            self._replays[horizon] = _Replay(np.full_like(self._loads, np.nan), 0)
+        replay = self._replays[horizon]
+        first_load = int(np.isfinite(self._loads[:, -1]).argmax())
+        first = max(replay.done, self._circumstances.window.first_replayed, first_load + _WARM_UP_DAYS)
+        asked = np.append(self.usable_days(first, today), today + len(horizon.foresights) - 1)
+        new = self.usable_days(self._done, today)
+
+        days = np.concatenate([new, asked])
+        paths = [self._circumstances.paths(new), self._circumstances.paths(asked, horizon.foresights)]
+        features, levels = self.features(days, np.concatenate(paths))
+        points, count = Points.of(self._kernel, days, features), len(new)
+        noise = noise_variance(self._kernel, features)
+        self._process.learn(points[:count], self._loads[new] - levels[:count], noise[:count])
+        self._done = today
+
+        replay.forecasts[replay.done :] = np.nan
+        replay.forecasts[asked] = levels[count:] + self._process.predict(points[count:], asked - horizon.lead)
+        replay.done = today
+        return replay.forecasts
+
+    def suppose(self, day: int, paths: np.ndarray, versions: np.ndarray) -> np.ndarray:
+        """What the latest forecast would be with other weather, or other versions of the calendar."""
+        days = np.full(len(paths), day)
+        features, levels = self.features(days, paths, versions)
+        return levels + self._process.predict(Points.of(self._kernel, days, features), days)
+
+    def usable_days(self, first: int, end: int) -> np.ndarray:
+        days = np.arange(first, end)
+        return days[np.isfinite(self._loads[days, -1] + self._loads[days - (self._lead or 0), -1])]
+
+    def features(
+        self, days: np.ndarray, paths: np.ndarray, versions: np.ndarray | int = CalendarTable.ACTUAL
+    ) -> tuple[Features, np.ndarray]:
+        """The features, and the level from which the load is learnt as a change."""
+        calendar = self._circumstances.calendar
+        features = {**calendar.on(days, versions), **weather_features(paths, self._lead)}
+        features["no_weather"] = ~self._circumstances.weather.is_observed[days, None]
+        if self._lead is None:
+            return features, np.zeros((len(days), 1))
+        of_loads, levels = load_features(self._loads, calendar, days, self._lead)
+        return {**features, **of_loads}, levels

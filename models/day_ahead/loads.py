@@ -1,0 +1,76 @@
+"""The loads that learners are trained on, and the scale on which they see them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from models.day_table import DAY
+from models.history import Known
+
+_MIN_HOURS_OF_A_DAY = 16
+_WEEK = 7
+# The nation's mean change from one week to the next, in logarithms. Its loads come out in percent.
+_NATIONAL_WEEKLY_CHANGE = 0.045
+_LEAST_WEEKLY_CHANGE = 0.001
+_FLOOR_SHARE = 0.25
+_LOW_QUANTILE = 0.01
+
+
+def peaks_between(known: Known, first: date) -> np.ndarray:
+    """(day, 1) up to yesterday. A day that has all its hours but no peak takes the highest."""
+    peaks = known.peak.window(first, known.day)
+    return np.where(np.isfinite(peaks), peaks, known.hourly.window(first, known.day).max(axis=1))[:, None]
+
+
+def hours_and_peaks_between(known: Known, first: date) -> np.ndarray:
+    """(day, 25) up to yesterday. A day is whole, with short gaps filled, or missing altogether."""
+    hours = known.hourly.window(first, known.day).copy()
+    counts = np.isfinite(hours).sum(axis=1)
+    for row in np.flatnonzero((counts >= _MIN_HOURS_OF_A_DAY) & (counts < 24)):
+        hours[row] = _filled(known, first + int(row) * DAY)
+    hours[counts < _MIN_HOURS_OF_A_DAY] = np.nan
+    peaks, highest = known.peak.window(first, known.day), hours.max(axis=1)
+    return np.column_stack([hours, np.where(np.isfinite(peaks + highest), peaks, highest)])
+
+
+def _filled(known: Known, day: date) -> np.ndarray:
+    """The day's hours, with each gap following the shape of an earlier whole day."""
+    hours = known.hourly.on(day)
+    earlier = (known.hourly.on(day - back * DAY) for back in (_WEEK, 2 * _WEEK, 1, 2))
+    shape = next((other for other in earlier if np.isfinite(other).all()), np.zeros(24))
+    seen = np.flatnonzero(np.isfinite(hours))
+    filled = shape + np.interp(np.arange(24), seen, (hours - shape)[seen])
+    return np.where(np.isfinite(hours), hours, filled.clip(min=min(hours[seen].min(), shape.min())))
+
+
+@dataclass(frozen=True)
+class LoadScale:
+    """Logarithms, shifted clear of zero and stretched so that any series moves as much as the nation's.
+
+    >>> scale = LoadScale.of(np.array([[0.0], [40.0], [50.0]]))
+    >>> scale.to_load(scale.from_load(np.array([0.0, 45.0]))).round(9).tolist()
+    [0.0, 45.0]
+    """
+
+    offset: float
+    reference: float
+    unit: float
+
+    @classmethod
+    def of(cls, loads: np.ndarray) -> "LoadScale":
+        present = loads[np.isfinite(loads)]
+        size = float(np.abs(present).mean()) or 1.0
+        offset = max(0.0, _FLOOR_SHARE * size - float(np.quantile(present, _LOW_QUANTILE)))
+        logs = cls(offset, max(float(present.mean()) + offset, _FLOOR_SHARE * size), 1.0)
+        changes = np.abs(logs.from_load(loads[_WEEK:]) - logs.from_load(loads[:-_WEEK]))
+        changes = changes[np.isfinite(changes)]
+        change = max(changes.mean(), _LEAST_WEEKLY_CHANGE) if len(changes) else _NATIONAL_WEEKLY_CHANGE
+        return cls(offset, logs.reference, 0.01 * change / _NATIONAL_WEEKLY_CHANGE)
+
+    def from_load(self, loads: np.ndarray) -> np.ndarray:
+        ratios = (loads + self.offset) / self.reference
+        return np.log(np.maximum(ratios, _FLOOR_SHARE / 2)) / self.unit
+
+    def to_load(self, values: np.ndarray) -> np.ndarray:
+        return self.reference * np.exp(values * self.unit) - self.offset

@@ -1,0 +1,42 @@
+"""The span of days that the learners see. Elsewhere in this package a day is its row in the window."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from models.day_table import DAY
+from models.weather import LEADS
+
+PAST_YEARS = 6
+# Forecasts of this many past years, and of the current one, are replayed to weigh members and set intervals.
+_REPLAYED_YEARS = 3
+# No feature reaches further back than this, and the window starts as much earlier.
+LOOKBACK_DAYS = 28
+
+
+@dataclass(frozen=True)
+class Window:
+    """It moves on each 1 January, so a backtest and a single night learn from the same days.
+
+    >>> Window(2023).row(date(2017, 1, 1))
+    28
+    """
+
+    year: int
+
+    @property
+    def first_day(self) -> date:
+        return date(self.year - PAST_YEARS, 1, 1) - LOOKBACK_DAYS * DAY
+
+    @property
+    def size(self) -> int:
+        return self.row(date(self.year, 12, 31)) + LEADS
+
+    @property
+    def first_replayed(self) -> int:
+        return self.row(date(self.year - _REPLAYED_YEARS, 1, 1))
+
+    def row(self, day: date) -> int:
+        return (day - self.first_day).days
+
+    def day(self, row: int) -> date:
+        return self.first_day + int(row) * DAY
