@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -140,5 +140,5 @@ class History:
             return DayWeather(normal, np.full_like(weather.hourly, np.nan), origin)
         if np.isnan(weather.daily[:, TEMP_MEAN]).any():
             filled = fill_from_neighbours(weather.daily, climatology(past, day))
-            weather = DayWeather(filled, weather.hourly, weather.origin)
+            weather = replace(weather, daily=filled)
         return add_noise(weather, day, lead) if mode is WeatherMode.NOISY else weather

@@ -52,6 +52,7 @@ class DayWeather:
     daily: np.ndarray  # (station, DAILY_FIELDS)
     hourly: np.ndarray  # (24, station, HOURLY_FIELDS), readings on the hour
     origin: WeatherOrigin
+    age_h: float = 0.0  # of an archived forecast, at the night's midnight
 
 
 def has_temperature(daily: np.ndarray) -> bool:

@@ -6,6 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
+from models.errors import InputError
+from tasks import clock
+
 DEFAULT_SERIES = "national"
 _EARLIEST_YEAR, _LATEST_YEAR = 1950, 2100
 
@@ -28,7 +31,12 @@ def day_option(flag: str, help_text: str) -> Any:
 
 def check_range(first: date | None, last: date | None) -> None:
     if first and last and first > last:
-        raise typer.BadParameter(f"--from {first} is after --to {last}; swap them.")
+        raise InputError(f"--from {first} is after --to {last}: swap them.")
+
+
+def check_past(night: date) -> None:
+    if night > clock.today():
+        raise InputError(f"The night of {night} has not come yet: give a day up to {clock.today()}.")
 
 
 SeriesName = Annotated[str, typer.Option("--series", metavar="NAME", help="The series to work on.")]

@@ -32,10 +32,10 @@ class _Limits:
 
 
 _LIMITS = {
-    Kind.PEAK: _Limits("21D", (0.55, 1.45), 3),
+    Kind.PEAK: _Limits("21D", (0.55, 1.40), 3),
     Kind.HOURLY: _Limits("3h", (0.72, 1.40), 4),
     Kind.FINE: _Limits("25min", (0.88, 1.12), 7),
-    Kind.SALES: _Limits("370D", (0.60, 1.50), 3),
+    Kind.SALES: _Limits("370D", (0.70, 1.40), 3),
 }
 CONTEXT_DAYS = 60
 _SLIP_RATIO = 5

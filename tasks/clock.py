@@ -1,6 +1,6 @@
 """The only clock. Times are naive and Korean, whatever the machine's zone."""
 
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 SEOUL = ZoneInfo("Asia/Seoul")
@@ -21,3 +21,8 @@ def today() -> date:
 
 def issue_time(night: date) -> datetime:
     return datetime.combine(night, ISSUE_TIME)
+
+
+def night_due() -> date:
+    """The newest night whose forecast should be out by now."""
+    return (now() - timedelta(minutes=30)).date()

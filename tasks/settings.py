@@ -4,12 +4,21 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, SecretStr, ValidationError, field_validator
+from pydantic import (
+    AliasChoices,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    SecretStr,
+    ValidationError,
+    field_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from models.errors import InputError
 
 ENV_PREFIX = "PEAKCAST_"
+SIMULATED_MARK = "SIMULATED.txt"
 ServiceUrl = Annotated[str, Field(pattern=r"^https?://\S+$")]
 
 
@@ -70,6 +79,11 @@ class Settings(BaseSettings):
         10, description="Alert when the forecast peak leaves less supply reserve than this."
     )
 
+    prefect_api_url: ServiceUrl | None = Field(
+        None,
+        validation_alias=AliasChoices("PEAKCAST_PREFECT_API_URL", "PREFECT_API_URL"),
+        description="An existing Prefect server to use, ending in `/api`. `PREFECT_API_URL` works too.",
+    )
     server_password: SecretStr | None = Field(
         None, description="`user:password`, or a password for `admin`. Needed to serve beyond loopback."
     )
@@ -88,6 +102,11 @@ class Settings(BaseSettings):
     def _split_commas(cls, delays: Any) -> Any:
         return [part for part in delays.split(",") if part.strip()] if isinstance(delays, str) else delays
 
+    @property
+    def is_simulated(self) -> bool:
+        """Whether this is a home of the demo's."""
+        return (self.home / SIMULATED_MARK).is_file()
+
     def folder(self, name: str = "") -> Path:
         """The home or a folder in it, made if need be."""
         folder = self.home / name
@@ -103,6 +122,18 @@ class Settings(BaseSettings):
             )
         return folder
 
+    def as_environment(self) -> dict[str, str]:
+        """These settings for a child process, which may start in a folder without the `.env`."""
+        environment = {}
+        for name, value in self:
+            if isinstance(value, SecretStr):
+                value = value.get_secret_value()
+            elif isinstance(value, tuple):
+                value = ",".join(map(str, value)) or ","
+            if value is not None:
+                environment[f"{ENV_PREFIX}{name.upper()}"] = str(value)
+        return environment
+
     def secrets(self) -> list[str]:
         """The values that must never be shown or stored."""
         return [value.get_secret_value() for _, value in self if isinstance(value, SecretStr)]
@@ -114,5 +145,6 @@ def load_settings() -> Settings:
     except ValidationError as error:
         # Pydantic's own message quotes the value, which may be a key.
         problem = error.errors()[0]
-        name = f"{ENV_PREFIX}{str(problem['loc'][0]).upper()}"
+        name = str(problem["loc"][0]).upper()
+        name = name if "PREFECT" in name else ENV_PREFIX + name
         raise InputError(f"Correct the setting {name}: {problem['msg']}.") from None

@@ -11,8 +11,8 @@ from tasks.batch import KEY_COLUMNS, VALUE_COLUMNS, Kind, Rank
 from tasks.store import schema
 from tasks.store.frames import insert_frame, read_frame
 
-# A series' name for load and sales, stations for weather.
-Owners = str | Sequence[str]
+# A series' name for load and sales, stations for weather, None for all.
+Owners = str | Sequence[str] | None
 
 _WEATHER_TABLES = {Kind.WEATHER_DAILY: schema.daily_weather, Kind.WEATHER_HOURLY: schema.hourly_weather}
 
@@ -23,12 +23,10 @@ def _table(kind: Kind) -> sa.Table:
 
 def _within(kind: Kind, owners: Owners, first: date | None, end: date | None) -> list[sa.ColumnElement]:
     columns = _table(kind).c
-    names = [owners] if isinstance(owners, str) else list(owners)
-    conditions: list[sa.ColumnElement] = (
-        [columns.station.in_(names)]
-        if kind.is_weather
-        else [columns.series.in_(names), columns.kind == kind.value]
-    )
+    conditions: list[sa.ColumnElement] = [] if kind.is_weather else [columns.kind == kind.value]
+    if owners is not None:
+        owner = columns.station if kind.is_weather else columns.series
+        conditions.append(owner.in_([owners] if isinstance(owners, str) else list(owners)))
     if first is not None:
         conditions.append(columns.time >= pd.Timestamp(first))
     if end is not None:

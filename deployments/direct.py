@@ -1,0 +1,122 @@
+"""Run a flow from the command line, on whichever Prefect server can be had."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import date
+from pathlib import Path
+from typing import TypeVar
+
+from deployments.environment import DEFAULT_PORT, prepare_environment, use_api
+from deployments.server import LOOPBACK, PrefectServer, is_healthy
+from models.errors import PeakcastError
+from tasks.log import log
+from tasks.settings import Settings
+
+Value = TypeVar("Value")
+API_DOWN = "The Prefect API was down, so this run used a temporary server. Check that the server is running."
+
+
+def served_urls_path(settings: Settings) -> Path:
+    """Where a running `serve` leaves the addresses of its API and its UI."""
+    return settings.folder("prefect") / "served-at"
+
+
+def run_night(settings: Settings, night: date, offline: bool = False, series: str | None = None) -> None:
+    def call(remark: str | None) -> None:
+        from flows.nightly import nightly
+
+        nightly(night, offline, series, remark)
+
+    _check_series(settings, series)
+    _run_flow(settings, call)
+
+
+def run_backfill(settings: Settings, first: date, last: date, offline: bool, series: str | None) -> list[str]:
+    def call(_remark: str | None) -> list[str]:
+        from flows.backfill import backfill
+
+        return backfill(first, last, offline, series)
+
+    _check_series(settings, series)
+    return _run_flow(settings, call)
+
+
+def _check_series(settings: Settings, series: str | None) -> None:
+    """A mistyped name should not count as a failed night. A database that is down should, in the flow."""
+    if series:
+        from tasks.store.database import StoreError, open_store
+        from tasks.store.series import get_series
+
+        with suppress(StoreError), open_store(settings).read() as connection:
+            get_series(connection, series)
+
+
+def _run_flow(settings: Settings, call: Callable[[str | None], Value]) -> Value:
+    """`call` imports and runs the flow. It is given a remark for the operator if the API was down."""
+    prepare_environment(settings)
+    # Our own log tells the story. Prefect's would add a traceback for every retry.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "2")
+    api_url = settings.prefect_api_url or _served_api_url(settings)
+    if api_url and is_healthy(api_url):
+        try:
+            with _connected(api_url):
+                return call(None)
+        except Exception as error:
+            if isinstance(error, PeakcastError) and is_healthy(api_url):
+                raise
+    if api_url:
+        log.warning(API_DOWN)
+    with _temporary_server(settings) as server, _connected(server.api_url):
+        return call(API_DOWN if api_url else None)
+
+
+def _served_api_url(settings: Settings) -> str | None:
+    path = served_urls_path(settings)
+    if not path.exists():
+        return None
+    api_url, ui_url = path.read_text().split()
+    os.environ.setdefault("PREFECT_UI_URL", ui_url)
+    os.environ.setdefault("PEAKCAST_REPORT_URL", f"{ui_url}/reports")
+    return api_url
+
+
+@contextmanager
+def _connected(api_url: str) -> Iterator[None]:
+    use_api(api_url)
+    from prefect import tags
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    from tasks.orchestration.housekeeping import TAG
+
+    with temporary_settings({PREFECT_API_URL: api_url}), tags(TAG):
+        try:
+            yield
+        finally:
+            # Task states and log lines are sent in the background.
+            EventsWorker.drain_all(timeout=10)
+            APILogWorker.drain_all(timeout=10)
+
+
+@contextmanager
+def _temporary_server(settings: Settings) -> Iterator[PrefectServer]:
+    """On the home's Prefect database, so that `serve` shows the run later; failing that, on a new one."""
+    if not settings.prefect_api_url:
+        os.environ.setdefault("PREFECT_UI_URL", f"http://{LOOPBACK}:{DEFAULT_PORT}")
+    with ExitStack() as stack:
+        server = stack.enter_context(PrefectServer(settings))
+        use_api(server.api_url)
+        import flows.nightly  # noqa: F401  Slow, and so done while the server starts.
+
+        try:
+            server.wait_until_ready()
+        except PeakcastError as error:
+            log.warning("%s This run will not show in the Prefect UI.", error)
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            server = stack.enter_context(PrefectServer(settings, home=scratch))
+            server.wait_until_ready()
+        yield server

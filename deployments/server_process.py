@@ -1,0 +1,55 @@
+"""The Prefect server as a child process, which also serves the reports and never outlives its parent."""
+
+import base64
+import hmac
+import os
+import signal
+import socket
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+from prefect.server.api.server import create_app
+from prefect.settings import get_current_settings
+from starlette.responses import PlainTextResponse
+from starlette.routing import Mount
+from starlette.staticfiles import StaticFiles
+
+_SHUTDOWN_S = 3
+
+
+class _Reports(StaticFiles):
+    """Behind the same password as the API."""
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        password = get_current_settings().server.api.auth_string
+        given = dict(scope["headers"]).get(b"authorization", b"")
+        if password and not hmac.compare_digest(
+            given, b"Basic " + base64.b64encode(password.get_secret_value().encode())
+        ):
+            challenge = PlainTextResponse("Unauthorized", 401, {"WWW-Authenticate": 'Basic realm="peakcast"'})
+            await challenge(scope, receive, send)
+        else:
+            await super().__call__(scope, receive, send)
+
+
+def _stop_with_parent() -> None:
+    # The parent holds the other end of standard input, which closes however it dies.
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+def main(listening_fd: int, reports: Path | None) -> None:
+    threading.Thread(target=_stop_with_parent, daemon=True).start()
+    app = create_app(ephemeral=reports is None, final=True)
+    if reports:
+        app.router.routes.insert(0, Mount("/reports", _Reports(directory=reports)))
+    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=_SHUTDOWN_S)
+    uvicorn.Server(config).run(sockets=[socket.socket(fileno=listening_fd)])
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), Path(sys.argv[2]) if len(sys.argv) > 2 else None)

@@ -1,0 +1,37 @@
+"""What the flows do when they end in any state but Completed."""
+
+from collections.abc import Callable
+from typing import Any
+
+from prefect.client.schemas.objects import FlowRun
+from prefect.states import State
+from prefect.utilities.urls import url_for
+
+from tasks.log import keep_secret, masked
+from tasks.settings import Settings, load_settings
+from tasks.store.runs import RunStatus
+
+Handler = Callable[[Settings, FlowRun, RunStatus, str], None]
+
+
+def run_url(flow_run_id: object) -> str | None:
+    return url_for("flow-run", obj_id=str(flow_run_id))
+
+
+def on_any_bad_end(handler: Handler) -> dict[str, Any]:
+    """A stopped `serve` cancels its runs and a killed child crashes, so all three hooks are needed."""
+
+    def hook_for(status: RunStatus) -> Callable[..., None]:
+        def hook(flow: Any, flow_run: FlowRun, state: State) -> None:
+            settings = load_settings()
+            keep_secret(settings.secrets())
+            reason = (state.message or "").removeprefix("Flow run encountered an exception: ")
+            handler(settings, flow_run, status, masked(reason))
+
+        return hook
+
+    return {
+        "on_failure": [hook_for(RunStatus.FAILED)],
+        "on_crashed": [hook_for(RunStatus.CRASHED)],
+        "on_cancellation": [hook_for(RunStatus.CANCELLED)],
+    }

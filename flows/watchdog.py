@@ -1,0 +1,26 @@
+"""Every few hours: see that tonight's forecast is out, resend alerts, and tidy Prefect's records."""
+
+from prefect import flow
+from prefect.runtime import flow_run
+
+from flows.hooks import run_url
+from tasks import clock
+from tasks.alerts import outbox
+from tasks.orchestration.guard import as_task, scrubbed
+from tasks.orchestration.housekeeping import purge_old_runs
+from tasks.orchestration.watch import watch_night
+from tasks.settings import load_settings
+
+
+@flow(
+    name="peakcast-watchdog",
+    flow_run_name=lambda: f"watch {clock.now():%Y-%m-%d %H:%M}",
+    persist_result=False,
+)
+@scrubbed
+def watchdog() -> None:
+    """Alert if tonight has no forecast and no run under way, and start one."""
+    settings = load_settings()
+    as_task(outbox.flush, settings, "resend alerts")(settings)
+    as_task(watch_night, settings, "check tonight")(settings, clock.night_due(), run_url(flow_run.id))
+    as_task(purge_old_runs, settings, "purge old runs")(settings)

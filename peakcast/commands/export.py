@@ -1,0 +1,53 @@
+"""`peakcast export`."""
+
+from datetime import date, timedelta
+from typing import Annotated
+
+import typer
+
+from models.errors import InputError
+from peakcast.options import DEFAULT_SERIES, OutFile, SeriesName, check_range, day_option
+
+
+def export(
+    what: Annotated[
+        str,
+        typer.Argument(
+            metavar="WHAT",
+            help="peak, hourly, fine, year or sales; or observed-peak, -load, -sales or -weather.",
+        ),
+    ],
+    day: Annotated[date | None, day_option("--date", "Only this target day.")] = None,
+    first: Annotated[date | None, day_option("--from", "The first day.")] = None,
+    last: Annotated[date | None, day_option("--to", "The last day, inclusive.")] = None,
+    year: Annotated[int | None, typer.Option(metavar="Y", min=1950, max=2200, help="Only this year.")] = None,
+    station: Annotated[
+        list[str] | None, typer.Option(metavar="N", help="Only these stations of observed-weather.")
+    ] = None,
+    series: SeriesName = DEFAULT_SERIES,
+    out: OutFile = None,
+) -> None:
+    """Write the newest forecasts, or the observations, as CSV to standard output or to a file."""
+    check_range(first, last)
+    if sum([day is not None, bool(first or last), year is not None]) > 1:
+        raise InputError("Give only one of --date, --from with --to, and --year.")
+    from tasks.exporting import export_table
+    from tasks.files.writing import write_table
+    from tasks.log import log
+    from tasks.settings import load_settings
+
+    if day:
+        first = last = day
+    if year:
+        first, last = date(year, 1, 1), date(year, 12, 31)
+    settings = load_settings()
+    stations = [number.strip() for text in station or () for number in text.split(",")]
+    table = export_table(settings, what, series, first, last + timedelta(days=1) if last else None, stations)
+    if table.empty:
+        cure = "`peakcast import` or `peakcast run`" if what.startswith("observed") else "`peakcast run`"
+        log.warning(
+            "There is no %s of %s%s: see %s.", what, series, " for those days" * bool(first or last), cure
+        )
+    if settings.is_simulated:
+        log.warning("These figures are simulated.")
+    write_table(table, out)

@@ -1,0 +1,35 @@
+"""`peakcast report`."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from models.errors import InputError
+from peakcast.options import DEFAULT_SERIES, SeriesName, day_option
+
+
+def report(
+    day: Annotated[
+        date | None, day_option("--date", "The night. Default: the newest with a forecast.")
+    ] = None,
+    series: SeriesName = DEFAULT_SERIES,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: in the home's reports.")] = None,
+) -> None:
+    """Write a night's report as one self-contained HTML page, and print its path."""
+    from tasks.briefing import newest_night, read_briefings
+    from tasks.report.location import report_path
+    from tasks.report.morning import write_report
+    from tasks.settings import load_settings
+
+    settings = load_settings()
+    night = day or newest_night(settings, series)
+    (briefing,) = read_briefings(settings, night, series)
+    if briefing.peak is None:
+        raise InputError(
+            f"{series} has no forecast for {night}: make one with `peakcast run --date {night}`."
+        )
+    path = out or report_path(settings, series, night)
+    write_report(settings, briefing, path)
+    print(path)

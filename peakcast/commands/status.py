@@ -1,0 +1,45 @@
+"""`peakcast status`."""
+
+import json
+from datetime import date
+from typing import Annotated, Any
+
+import typer
+
+from peakcast.options import OnlySeries, day_option
+
+
+def status(
+    as_json: Annotated[bool, typer.Option("--json", help="For a monitor rather than a person.")] = False,
+    day: Annotated[date | None, day_option("--date", "Another night than tonight.")] = None,
+    series: OnlySeries = None,
+) -> None:
+    """Show freshness, the last runs and the recent error. Exit 1 if tonight's forecast is missing."""
+    from tasks.settings import load_settings
+    from tasks.status import read_status
+
+    state = read_status(load_settings(), series, day)
+    print(json.dumps(state, indent=2, ensure_ascii=False) if as_json else "\n".join(_describe(state)))
+    if not state["published"]:
+        raise typer.Exit(1)
+
+
+def _describe(state: dict[str, Any]) -> list[str]:
+    verdict = "is out." if state["published"] else "is MISSING: start one with `peakcast run`."
+    lines = [f"The {'simulated ' * state['simulated']}forecast for {state['night']} {verdict}"]
+    for series in state["series"]:
+        newest = (
+            f"{name} {day or 'none'}{' (STALE)' * (name in series['stale'])}"
+            for name, day in series["newest"].items()
+        )
+        lines += ["", series["headline"], f"  newest inputs: {', '.join(newest)}"]
+        if series["recent_days_scored"]:
+            lines.append(
+                f"  recent error: {series['recent_mape_pct']:.2f}% over {series['recent_days_scored']} days"
+            )
+    lines += ["", "Last runs:" if state["runs"] else "There has been no run."]
+    for run in state["runs"]:
+        lines += [f"  {run['night']}  {run['status']}", *(f"      {problem}" for problem in run["problems"])]
+    if state["undelivered_alerts"]:
+        lines.append(f"Undelivered alerts: {state['undelivered_alerts']}. Check with `peakcast doctor`.")
+    return lines

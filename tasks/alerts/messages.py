@@ -1,0 +1,37 @@
+"""The one message of a night: what happened, what was published, what to do, and where to look."""
+
+from datetime import date
+
+from models.errors import PeakcastError
+from tasks.alerts import outbox
+from tasks.alerts.problems import Problem, status_of
+from tasks.briefing import read_briefings
+from tasks.settings import Settings
+from tasks.store.runs import RunStatus
+
+
+def alert_night(settings: Settings, night: date, problems: list[Problem], run_url: str | None) -> None:
+    try:
+        briefings = [briefing for briefing in read_briefings(settings, night) if briefing.peak is not None]
+        published = [briefing.headline() for briefing in briefings] or ["Nothing for this night."]
+    except PeakcastError:
+        published = ["Not known: the database or the calendar file cannot be read."]
+    outbox.send(settings, str(night), compose(str(night), problems, published, run_url))
+
+
+def compose(subject: str, problems: list[Problem], published: list[str], run_url: str | None) -> outbox.Alert:
+    status = status_of(problems)
+    sections = {
+        "What happened": [problem.what for problem in problems],
+        "What was published": published,
+        "What to do": [problem.advice for problem in problems if problem.advice],
+    }
+    paragraphs = [
+        "\n".join([f"{heading}:", *(f"- {line}" for line in dict.fromkeys(lines))])
+        for heading, lines in sections.items()
+        if lines
+    ]
+    if run_url:
+        paragraphs.append(f"The run: {run_url}")
+    title = f"peakcast {subject}: {'needs a look' if status is RunStatus.GOOD else status}"
+    return outbox.Alert(title, "\n\n".join(paragraphs), status not in (RunStatus.GOOD, RunStatus.DEGRADED))

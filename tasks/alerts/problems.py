@@ -1,0 +1,133 @@
+"""What went wrong in a night, in the operator's words, and what to do about it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from models.forecast import Product
+from models.series import NATIONAL
+from tasks.briefing import Briefing
+from tasks.fetching.fetch import Fetched
+from tasks.settings import Settings
+from tasks.sources.base import Source
+from tasks.sources.errors import TransientError
+from tasks.store.forecasts import Quality
+from tasks.store.runs import Result, RunStatus
+
+_FEWEST_DAYS_FOR_A_NORMAL_ERROR = 7
+_TIMES_NORMAL_ERROR = 3
+_LEAST_ALARMING_ERROR_PCT = 4
+# Until the national forecast has a record of its own.
+_ASSUMED_NORMAL_ERROR_PCT = 2
+
+
+@dataclass(frozen=True)
+class Problem:
+    what: str
+    advice: str = ""
+    # What it makes of the run. A warning about a sound forecast leaves the run good.
+    status: RunStatus = RunStatus.DEGRADED
+
+
+def status_of(problems: list[Problem]) -> RunStatus:
+    statuses = {problem.status for problem in problems}
+    worst_first = (RunStatus.CRASHED, RunStatus.CANCELLED, RunStatus.FAILED, RunStatus.DEGRADED)
+    return next((status for status in worst_first if status in statuses), RunStatus.GOOD)
+
+
+def source_failed(source: Source, error: Exception) -> Problem:
+    advice = "The next run fetches what was missed; if it keeps failing, run `peakcast doctor`."
+    return Problem(
+        f"Fetching {source.name} failed. {error}",
+        advice if isinstance(error, TransientError) else "Put that right, then check with `peakcast doctor`.",
+    )
+
+
+def from_fetching(source: Source, tally: Fetched) -> list[Problem]:
+    problems = []
+    if tally.requests_left:
+        what = f"{source.name} still has {tally.requests_left} requests of older history to go."
+        problems.append(Problem(what, "The next runs fetch the rest.", RunStatus.GOOD))
+    if tally.recent_flags:
+        counts = ", ".join(f"{count} {flag}" for flag, count in sorted(tally.recent_flags.items()))
+        what = f"{source.name} sent values that were kept from the models: {counts}."
+        problems.append(Problem(what, "See the view flagged_observations.", RunStatus.GOOD))
+    return problems
+
+
+def missed(series: str, nights: list[date]) -> Problem:
+    span = f"{nights[0]}" if len(nights) == 1 else f"{len(nights)} nights from {nights[0]} to {nights[-1]}"
+    return Problem(
+        f"{series}: {span} had been missed; the gap is now backfilled.",
+        "Find out why the job did not run. For a longer gap, run `peakcast backfill`.",
+        RunStatus.GOOD,
+    )
+
+
+def from_briefings(briefings: list[Briefing], settings: Settings) -> list[Problem]:
+    in_use = [briefing for briefing in briefings if briefing.is_in_use]
+    if not in_use:
+        names = ", ".join(briefing.series.name for briefing in briefings)
+        return [
+            Problem(
+                f"No load is stored for {names} before {briefings[0].night}.",
+                "Import history with `peakcast import`, or run without --offline once the services answer.",
+                RunStatus.FAILED,
+            )
+        ]
+    return [
+        problem
+        for briefing in in_use
+        for problem in (*_of_products(briefing), *_of_inputs(briefing), *_of_the_peak(briefing, settings))
+    ]
+
+
+def _of_products(briefing: Briefing) -> list[Problem]:
+    name, rerun = briefing.series.name, f"`peakcast run --date {briefing.night}`"
+    problems = [
+        Problem(
+            f"{name}: no {outcome.product} forecast. {outcome.reason}",
+            f"See the log, then {rerun}.",
+            RunStatus.FAILED,
+        )
+        for outcome in briefing.outcomes
+        if outcome.result is Result.FAILED
+        or (outcome.product is Product.PEAK and outcome.result is Result.SKIPPED)
+    ]
+    labels = [found.label for found in briefing.forecasts.values() if found.label.night == briefing.night]
+    # The products of a night share most of their notes.
+    notes = dict.fromkeys(
+        note for label in labels if label.quality is Quality.DEGRADED for note in label.notes
+    )
+    advice = f"Once the inputs are back, {rerun} publishes a better revision."
+    return problems + [Problem(f"{name}: {note}", advice) for note in notes]
+
+
+def _of_inputs(briefing: Briefing) -> list[Problem]:
+    # Stale load is told by the forecasts that it degraded.
+    if "weather" not in briefing.stale_inputs:
+        return []
+    what = f"{briefing.series.name}: the newest observed weather is from {briefing.newest['weather']}."
+    return [Problem(what, "Run `peakcast doctor`, or import the missing days.")]
+
+
+def _of_the_peak(briefing: Briefing, settings: Settings) -> list[Problem]:
+    name, problems = briefing.series.name, []
+    normal_pct = briefing.normal_error_pct if len(briefing.errors) > _FEWEST_DAYS_FOR_A_NORMAL_ERROR else None
+    if normal_pct is None and name == NATIONAL.name:
+        normal_pct = _ASSUMED_NORMAL_ERROR_PCT
+    error_pct = briefing.yesterday_error_pct
+    if error_pct and normal_pct is not None:
+        limit_pct = max(_TIMES_NORMAL_ERROR * normal_pct, _LEAST_ALARMING_ERROR_PCT)
+        if abs(error_pct) > limit_pct:
+            what = (
+                f"{name}: yesterday's peak forecast was {error_pct:+.1f}% off; {normal_pct:.1f}% is normal."
+            )
+            advice = "Check yesterday's load and weather, and whether holidays.csv lacks a holiday."
+            problems.append(Problem(what, advice, RunStatus.GOOD))
+    if briefing.reserve_pct is not None and briefing.reserve_pct < settings.reserve_alert_pct:
+        what = (
+            f"{name}: the forecast peak leaves a supply reserve of {briefing.reserve_pct:.1f}%, "
+            f"under the threshold of {settings.reserve_alert_pct:g}%."
+        )
+        problems.append(Problem(what, "Check today's available supply with KPX.", RunStatus.GOOD))
+    return problems

@@ -1,0 +1,132 @@
+"""Which days a source should be asked for, judged from what the store already holds."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import sqlalchemy as sa
+
+from models.day_table import DAY, days_from
+from models.series import NATIONAL
+from tasks.batch import Kind, Rank
+from tasks.derive import FEWEST_WEATHER_HOURS
+from tasks.ingest import REVISION_DAYS
+from tasks.sources.base import Request, Source
+from tasks.sources.services import OPEN_METEO
+from tasks.stations import STATIONS
+from tasks.store import weather_forecasts
+from tasks.store.observations import count_by_day
+from tasks.store.runs import fetched_days, record_fetched
+from tasks.store.series import list_series
+
+_HISTORY_START = date(2005, 1, 1)
+_REREAD_PEAK_DAYS = 10
+_HOURS_DAYS = 3 * 366
+_FINE_DAYS = 35
+_HOURLY_WEATHER_DAYS = 3
+_SALES_YEARS = 12
+_SALES_SETTLE_DAYS = 270
+_WHOLE_DAY_HOURS = 23
+_WHOLE_DAY_READINGS = 280  # of 288; the last few often never come
+
+
+@dataclass(frozen=True)
+class Nights:
+    """The nights to be forecast, both included."""
+
+    first: date
+    last: date
+
+
+def plan_requests(connection: sa.Connection, source: Source, nights: Nights) -> list[Request]:
+    """Newest first, so that a fetch that is cut short has got what matters most."""
+    stations = [
+        station
+        for station in dict.fromkeys(name for series in list_series(connection) for name in series.stations)
+        if station in STATIONS
+    ]
+    if source.kind is Kind.WEATHER_FORECAST:
+        return _forecast_requests(connection, source, stations, nights.last)
+    wanted = {
+        owner: _lacking(connection, source, owner, nights) - fetched_days(connection, source.name, owner)
+        for owner in (stations if source.kind.is_weather else [NATIONAL.name])
+    }
+    if source.kind is Kind.PEAK:
+        wanted[NATIONAL.name] |= set(days_from(nights.last - _REREAD_PEAK_DAYS * DAY, nights.last - DAY))
+    longest_days = 1 if source.kind is Kind.SALES else source.chunk_days
+    requests = []
+    for owners in [[owner] for owner in wanted] if source.one_station_at_a_time else [list(wanted)]:
+        days = set().union(*(wanted[owner] for owner in owners))
+        for first, last in chunk(days, longest_days):
+            requests.append(
+                Request(first, last, nights.last, tuple(owners) if source.kind.is_weather else ())
+            )
+    return sorted(requests, key=lambda request: request.last, reverse=True)
+
+
+def chunk(days: set[date], longest_days: int) -> list[tuple[date, date]]:
+    """The fewest spans that cover the days, newest first.
+
+    >>> [(a.day, b.day) for a, b in chunk({date(2023, 1, day) for day in (1, 2, 3, 9)}, 2)]
+    [(9, 9), (2, 3), (1, 1)]
+    """
+    spans: list[tuple[date, date]] = []
+    for day in sorted(days, reverse=True):
+        if spans and (spans[-1][1] - day).days < longest_days:
+            spans[-1] = (day, spans[-1][1])
+        else:
+            spans.append((day, day))
+    return spans
+
+
+def settle(connection: sa.Connection, source: Source, request: Request) -> None:
+    """Note that a request's old days have had their answer, so that real gaps are not asked for again."""
+    if source.kind is Kind.WEATHER_FORECAST:
+        return
+    last = min(
+        request.last,
+        request.night - (_SALES_SETTLE_DAYS if source.kind is Kind.SALES else REVISION_DAYS) * DAY,
+    )
+    if request.first <= last:
+        for owner in request.stations or (NATIONAL.name,):
+            record_fetched(connection, source.name, owner, request.first, last)
+
+
+def _lacking(connection: sa.Connection, source: Source, owner: str, nights: Nights) -> set[date]:
+    last = source.newest_day(nights.last)
+
+    def short_of(kind: Kind, first: date, rank: Rank, count: int = 1) -> set[date]:
+        held = count_by_day(connection, kind, owner, first, last + DAY, rank)
+        return {day for day in days_from(first, last) if held.get(day, 0) < count}
+
+    history_start = min(_HISTORY_START, nights.first - _HOURS_DAYS * DAY)
+    if source.kind is Kind.PEAK:
+        return short_of(Kind.PEAK, history_start, Rank.OFFICIAL)
+    if source.kind is Kind.FINE:
+        hours = short_of(Kind.HOURLY, nights.first - _HOURS_DAYS * DAY, Rank.PROVISIONAL, _WHOLE_DAY_HOURS)
+        return hours | short_of(
+            Kind.FINE, nights.first - _FINE_DAYS * DAY, Rank.PROVISIONAL, _WHOLE_DAY_READINGS
+        )
+    if source.kind is Kind.WEATHER_DAILY:
+        rank = Rank.MODELLED if source.service == OPEN_METEO.name else Rank.OFFICIAL
+        return short_of(Kind.WEATHER_DAILY, history_start, rank)
+    if source.kind is Kind.WEATHER_HOURLY:
+        first = nights.last - _HOURLY_WEATHER_DAYS * DAY
+        return short_of(Kind.WEATHER_HOURLY, first, Rank.PROVISIONAL, FEWEST_WEATHER_HOURS)
+    months = short_of(Kind.SALES, date(nights.first.year - _SALES_YEARS, 1, 1), Rank.OFFICIAL)
+    return {day for day in months if day.day == 1}
+
+
+def _forecast_requests(
+    connection: sa.Connection, source: Source, stations: list[str], night: date
+) -> list[Request]:
+    """KMA is also asked for last night's issue, which stands in for yesterday's weather until that is out."""
+    is_kma = source.service != OPEN_METEO.name
+    held = weather_forecasts.daily_for_nights(connection, stations, since=night - DAY)
+    held = held[held["is_fresh"] & (held["lead"] == 1) & (held["is_kma"] | (not is_kma))]
+    archived = set(zip(held["night"].dt.date, held["station"], strict=True))
+    return [
+        Request(day, source.newest_day(day), day, (station,))
+        for day in ([night, night - DAY] if is_kma else [night])
+        for station in stations
+        if (day, station) not in archived
+    ]

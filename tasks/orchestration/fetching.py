@@ -1,0 +1,76 @@
+"""One task a source. Kinds are fetched side by side, so that a hanging service holds up only its own."""
+
+import contextvars
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from prefect.utilities.annotations import quote
+
+from models.errors import PeakcastError
+from tasks.alerts import problems
+from tasks.alerts.problems import Problem
+from tasks.batch import Kind
+from tasks.fetching.fetch import Fetched, fetch, night_that_saw_the_weather, usable_sources
+from tasks.fetching.needs import Nights
+from tasks.log import log
+from tasks.orchestration.guard import as_task
+from tasks.settings import Settings
+from tasks.sources.services import OPEN_METEO
+
+# A source with a fallback behind it leaves that fallback some of the time.
+_SHARE_BEFORE_A_FALLBACK = 0.6
+_SHARE_BEFORE_PAST_WEATHER = 0.9
+
+
+def fetch_everything(settings: Settings, nights: Nights, budget_s: float) -> list[Problem]:
+    started = time.monotonic()
+    deadline = started + budget_s * _SHARE_BEFORE_PAST_WEATHER
+    futures = {
+        kind: _in_background(_fetch_kind, settings, kind, nights, deadline)
+        for kind in Kind
+        if kind is not Kind.HOURLY
+    }
+    found = {kind: future.result() for kind, future in futures.items()}
+    if not found[Kind.WEATHER_DAILY] and (later := night_that_saw_the_weather(settings, nights.last)):
+        # If this fails the forecast says so itself, by falling back on normal weather.
+        _fetch_kind(settings, Kind.WEATHER_DAILY, Nights(nights.first, later), started + budget_s)
+    return [problem for of_kind in found.values() for problem in of_kind]
+
+
+def _fetch_kind(settings: Settings, kind: Kind, nights: Nights, deadline: float) -> list[Problem]:
+    """Each source is asked for what those before it left lacking."""
+    found: list[Problem] = []
+    sources = usable_sources(settings, kind, nights.last)
+    kma_answered = False
+    for source in sources:
+        # A day that KMA has not published yet is no reason to mix modelled weather into its record.
+        if kind is Kind.WEATHER_DAILY and source.service == OPEN_METEO.name and kma_answered:
+            continue
+        share = 1 if source is sources[-1] else _SHARE_BEFORE_A_FALLBACK
+        own_deadline = time.monotonic() + share * (deadline - time.monotonic())
+        tally = Fetched()
+        try:
+            task = as_task(fetch, settings, f"fetch {source.name}", own_deadline)
+            task(settings, quote(source), nights, own_deadline, quote(tally))
+            kma_answered = True
+        except PeakcastError as error:
+            log.warning("%s", error)
+            found.append(problems.source_failed(source, error))
+        found += problems.from_fetching(source, tally)
+    return found
+
+
+def _in_background(function: Callable[..., list[Problem]], *args: object) -> Future[list[Problem]]:
+    """On a daemon thread. A task runner would make a cancelled run wait for a hanging service."""
+    future: Future[list[Problem]] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(function(*args))
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=contextvars.copy_context().run, args=(work,), daemon=True).start()
+    return future

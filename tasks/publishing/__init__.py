@@ -1,0 +1,1 @@
+"""From a stored history to published forecasts."""

@@ -1,0 +1,118 @@
+"""Forecast one series' products, falling back from model to model, and store each whole."""
+
+import json
+import traceback
+from dataclasses import dataclass, field
+from datetime import date
+from importlib.metadata import version
+
+import numpy as np
+
+from models.coherence import average_to_hours, cap_hours_at_peak
+from models.errors import ModelError, NotEnoughHistory
+from models.forecast import Forecast, Product
+from models.history import Known
+from models.registry import PUBLISHING_ORDER, Models
+from tasks.history import load_history
+from tasks.log import log, masked
+from tasks.publishing.labels import label_forecast
+from tasks.publishing.long_range import LONG_RANGE, digest_operator_files, still_holds
+from tasks.settings import Settings
+from tasks.store.database import open_store
+from tasks.store.forecasts import Mode, find_forecast, publish
+from tasks.store.observations import last_row_ids
+from tasks.store.runs import Outcome, Result, read_outcomes, record_outcome
+
+# The most urgent first. Hours are held to the peak, and fine steps to the hours.
+PRODUCTS = (Product.PEAK, Product.HOURLY, Product.FINE, Product.SALES, Product.YEAR)
+
+
+@dataclass
+class _Attempt:
+    model: str = ""
+    forecast: Forecast | None = None
+    reasons: list[str] = field(default_factory=list)  # why each earlier model was passed over
+    only_lacks_history: bool = True
+
+
+class Publisher:
+    """Serves one series over a range of nights, so that history is read once and models keep their work."""
+
+    def __init__(
+        self, settings: Settings, series_name: str, first_night: date, last_night: date, mode: Mode
+    ) -> None:
+        self.series_name = series_name
+        self._mode = mode
+        self._store = open_store(settings)
+        with self._store.read() as connection:
+            row_ids = last_row_ids(connection)
+        self._history = load_history(settings, series_name, first_night, last_night)
+        files = digest_operator_files(self._history.plan, self._history.calendar)
+        self._inputs_version = f"{version('peakcast')} {row_ids} {self._history.series.stations} {files}"
+        self._models = Models()
+        self._last: dict[Product, tuple[date, Forecast]] = {}
+
+    def is_done(self, night: date) -> bool:
+        """Whether the night has been through already, without a failure, on these very inputs."""
+        with self._store.read() as connection:
+            outcomes = read_outcomes(connection, self.series_name, night, night, self._inputs_version)
+        return sum(outcome.result is not Result.FAILED for outcome in outcomes) == len(PRODUCTS)
+
+    def publish(self, night: date, product: Product) -> Outcome:
+        known = self._history.known_on(night)
+        with self._store.read() as connection:
+            previous = find_forecast(connection, self.series_name, product, night, product in LONG_RANGE)
+        if previous:
+            is_tonights = previous.label.night == night
+            is_protected = is_tonights and previous.label.mode is Mode.LIVE and self._mode is Mode.BACKFILL
+            if is_protected or (product in LONG_RANGE and still_holds(previous.label, known)):
+                result = Result.PUBLISHED if is_tonights else Result.KEPT
+                return self._record(Outcome(self.series_name, night, product, result, previous.id))
+
+        attempt = self._first_that_works(known, product)
+        if attempt.forecast is None:
+            result = Result.SKIPPED if attempt.only_lacks_history else Result.FAILED
+            return self._record(Outcome(self.series_name, night, product, result, reason=attempt.reasons[-1]))
+        forecast = self._made_coherent(attempt.forecast, product, night)
+        label = label_forecast(known, product, self._mode, attempt.model, attempt.reasons, forecast.notes)
+        with self._store.write() as connection:
+            forecast_id = publish(connection, label, forecast)
+            outcome = Outcome(self.series_name, night, product, Result.PUBLISHED, forecast_id)
+            record_outcome(connection, outcome, self._inputs_version)
+        return outcome
+
+    def _record(self, outcome: Outcome) -> Outcome:
+        with self._store.write() as connection:
+            record_outcome(connection, outcome, self._inputs_version)
+        return outcome
+
+    def _first_that_works(self, known: Known, product: Product) -> _Attempt:
+        attempt = _Attempt()
+        for name in PUBLISHING_ORDER[product]:
+            try:
+                attempt.forecast = _checked(self._models.get(product, name).forecast(known))
+                attempt.model = name
+                break
+            except Exception as error:  # A fault in one model must not cost the night its forecast.
+                if not isinstance(error, ModelError):
+                    log.error("%s", traceback.format_exc())
+                attempt.only_lacks_history &= isinstance(error, NotEnoughHistory)
+                cause = masked(str(error) or type(error).__name__).rstrip(".")
+                attempt.reasons.append(f"The {product} model '{name}' could not be used: {cause}.")
+        return attempt
+
+    def _made_coherent(self, forecast: Forecast, product: Product, night: date) -> Forecast:
+        tonight = {made: earlier for made, (day, earlier) in self._last.items() if day == night}
+        if product is Product.HOURLY and Product.PEAK in tonight:
+            forecast = cap_hours_at_peak(forecast, tonight[Product.PEAK])
+        if product is Product.FINE and Product.HOURLY in tonight:
+            forecast = average_to_hours(forecast, tonight[Product.HOURLY])
+        self._last[product] = (night, forecast)
+        return forecast
+
+
+def _checked(forecast: Forecast) -> Forecast:
+    if not len(forecast.values) or not np.isfinite(forecast.values).all() or (forecast.values < 0).any():
+        raise ModelError("it gave a missing, infinite or negative value")
+    json.dumps(forecast.details, allow_nan=False)  # The store would refuse it, too late for a fallback.
+    return forecast

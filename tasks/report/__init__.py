@@ -1,0 +1,1 @@
+"""The morning report and the backtest's page: self-contained HTML."""

@@ -1,0 +1,121 @@
+"""The job's record of its own work: runs, what became of each product, and what has been fetched."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from enum import StrEnum
+
+import sqlalchemy as sa
+
+from models.day_table import days_from
+from models.forecast import Product
+from tasks import clock
+from tasks.store.frames import upsert
+from tasks.store.schema import fetched_spans, product_outcomes, runs
+
+
+class RunStatus(StrEnum):
+    RUNNING = "running"
+    GOOD = "good"
+    DEGRADED = "degraded"
+    FAILED = "failed"
+    CRASHED = "crashed"
+    CANCELLED = "cancelled"
+
+
+class Result(StrEnum):
+    PUBLISHED = "published"
+    KEPT = "kept"  # an earlier long-range forecast was checked and still holds
+    SKIPPED = "skipped"  # the series lacks the history for this product
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Run:
+    night: date
+    status: RunStatus
+    token: str
+    started_at: datetime
+    finished_at: datetime | None
+    problems: list[str]
+    url: str | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    series: str
+    night: date
+    product: Product
+    result: Result
+    forecast_id: int | None = None
+    reason: str | None = None
+
+
+def start_run(connection: sa.Connection, night: date, token: str, url: str | None) -> None:
+    upsert(
+        connection,
+        runs,
+        night=night,
+        status=RunStatus.RUNNING.value,
+        token=token,
+        started_at=clock.now(),
+        finished_at=None,
+        problems=[],
+        url=url,
+    )
+
+
+def finish_run(connection: sa.Connection, token: str, status: RunStatus, problems: list[str]) -> None:
+    """Does nothing if the run has ended already, or a later run of its night has taken over."""
+    this_run = runs.update().where(runs.c.token == token, runs.c.status == RunStatus.RUNNING.value)
+    connection.execute(this_run.values(status=status.value, finished_at=clock.now(), problems=problems))
+
+
+def read_runs(
+    connection: sa.Connection,
+    night: date | None = None,
+    status: RunStatus | None = None,
+    limit: int | None = None,
+) -> list[Run]:
+    """Newest night first."""
+    query = runs.select().order_by(runs.c.night.desc()).limit(limit)
+    if night:
+        query = query.where(runs.c.night == night)
+    if status:
+        query = query.where(runs.c.status == status.value)
+    return [Run(**row._asdict() | {"status": RunStatus(row.status)}) for row in connection.execute(query)]
+
+
+def record_outcome(connection: sa.Connection, outcome: Outcome, inputs_version: str) -> None:
+    upsert(
+        connection,
+        product_outcomes,
+        series=outcome.series,
+        night=outcome.night,
+        product=outcome.product.value,
+        outcome=outcome.result.value,
+        forecast_id=outcome.forecast_id,
+        reason=outcome.reason,
+        inputs_version=inputs_version,
+    )
+
+
+def read_outcomes(
+    connection: sa.Connection, series: str, first: date, last: date, inputs_version: str | None = None
+) -> list[Outcome]:
+    columns = product_outcomes.c
+    query = product_outcomes.select().where(columns.series == series, columns.night.between(first, last))
+    if inputs_version:
+        query = query.where(columns.inputs_version == inputs_version)
+    return [
+        Outcome(row.series, row.night, Product(row.product), Result(row.outcome), row.forecast_id, row.reason)
+        for row in connection.execute(query)
+    ]
+
+
+def record_fetched(connection: sa.Connection, source: str, owner: str, first: date, last: date) -> None:
+    upsert(connection, fetched_spans, source=source, owner=owner, first_day=first, last_day=last)
+
+
+def fetched_days(connection: sa.Connection, source: str, owner: str) -> set[date]:
+    query = fetched_spans.select().where(fetched_spans.c.source == source, fetched_spans.c.owner == owner)
+    return {day for span in connection.execute(query) for day in days_from(span.first_day, span.last_day)}
