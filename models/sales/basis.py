@@ -20,6 +20,7 @@ _RATIO_PATTERN_MONTHS = 60
 class Basis:
     name: str  # "sales" or "load"
     energy: pd.Series  # indexed by first days of months; gaps are absent
+    load: pd.Series  # the load's own monthly energy
     # Sales over load energy for January to December. Where there is one, `energy` is in terms of sales.
     sales_to_load: np.ndarray | None
     notes: tuple[str, ...]
@@ -48,7 +49,7 @@ def choose_basis(known: Known) -> Basis:
         notes.append(f"{reason}, so the monthly forecast rests on the load's energy{conversion}.")
     if months_between(energy.index[-1], known.day) > STALE_AFTER_MONTHS:
         notes.append(f"The monthly forecast has no data after {energy.index[-1]:%Y-%m}.")
-    return Basis(name, energy, ratio, tuple(notes))
+    return Basis(name, energy, load, ratio, tuple(notes))
 
 
 def _why_load_is_better(sales: pd.Series, load: pd.Series, day: date) -> str | None:

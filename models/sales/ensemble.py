@@ -8,6 +8,7 @@ import numpy as np
 from models.errors import ModelError, NotEnoughHistory
 from models.sales.adjusted import adjusted_sarima, adjusted_winters
 from models.sales.arima import ar_error, sarima
+from models.sales.from_load import from_load
 from models.sales.last_year import last_year
 from models.sales.model import checked_fit
 from models.sales.sample import Fit, Method, Sample
@@ -27,6 +28,7 @@ MEMBERS = {
     "transfer": Member(transfer, 1.0),
     "adjusted-sarima": Member(adjusted_sarima, 4.0),
     "adjusted-winters": Member(adjusted_winters, 2.0),
+    "from-load": Member(from_load, 6.0),
 }
 _SIMPLE = "last-year"
 _SIMPLE_MEMBER = Member(last_year, 1.0)

@@ -35,7 +35,7 @@ class SalesModel:
 
     def forecast(self, known: Known) -> Forecast:
         basis = choose_basis(known)
-        sample = Sample.of(known, basis.energy)
+        sample = Sample.of(known, basis)
         if self._latest is None or not self._latest[0].equals(sample):
             self._latest = sample, checked_fit(self._method, sample)
         fit = self._latest[1]

@@ -13,7 +13,7 @@ import pandas as pd
 from models.calendar import Calendar
 from models.errors import ModelError, NotEnoughHistory
 from models.history import Known
-from models.sales.basis import months_between
+from models.sales.basis import Basis, months_between
 from models.weather import TEMP_MEAN
 
 FITTED_MONTHS = 144
@@ -24,18 +24,20 @@ _LONGEST_FILLED_GAP_MONTHS = 12
 @dataclass(frozen=True, eq=False)
 class Sample:
     energy: pd.Series  # consecutive months; NaN is a gap, and the first and last are known
+    load: pd.Series  # the load's monthly energy if `energy` is sales, otherwise empty; gaps are absent
     horizon: int  # how many months to forecast
     temp_mean_c: pd.DataFrame  # (day, station), up to the end of the month before the issue
     calendar: Calendar
     pulses: tuple[date, ...] | None
 
     @classmethod
-    def of(cls, known: Known, energy: pd.Series) -> Sample:
-        weather = known.daily_weather
+    def of(cls, known: Known, basis: Basis) -> Sample:
+        energy, weather = basis.energy, known.daily_weather
         days = pd.date_range(weather.first_day, periods=len(weather))
         temp_mean_c = pd.DataFrame(weather.values[..., TEMP_MEAN], index=days)
         return cls(
-            energy=_latest_stretch(energy),
+            energy=latest_stretch(energy),
+            load=basis.load if basis.name == "sales" else basis.load.iloc[:0],
             horizon=months_between(energy.index[-1], date(known.day.year + YEARS_AHEAD, 12, 1)),
             temp_mean_c=temp_mean_c[days < pd.Timestamp(known.day.replace(day=1))],
             calendar=known.calendar,
@@ -46,6 +48,7 @@ class Sample:
         return (
             (self.horizon, self.calendar, self.pulses) == (other.horizon, other.calendar, other.pulses)
             and self.energy.equals(other.energy)
+            and self.load.equals(other.load)
             and self.temp_mean_c.equals(other.temp_mean_c)
         )
 
@@ -68,6 +71,7 @@ class Sample:
         return replace(
             self,
             energy=energy,
+            load=self.load[self.load.index < end],
             horizon=len(self.energy) - len(energy),
             temp_mean_c=self.temp_mean_c[self.temp_mean_c.index < end],
         )
@@ -87,7 +91,7 @@ class Sample:
         return usual + np.interp(steps, steps[usable], logs - usual[usable])
 
 
-def _latest_stretch(energy: pd.Series) -> pd.Series:
+def latest_stretch(energy: pd.Series) -> pd.Series:
     """Up to twelve years on a monthly grid, going back no further than a gap too long to fill."""
     months = energy.index.to_numpy("datetime64[M]").astype(int)
     after_long_gap = months[1:][np.diff(months) > _LONGEST_FILLED_GAP_MONTHS + 1]
