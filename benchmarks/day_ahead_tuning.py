@@ -16,7 +16,9 @@ from benchmarks.data import load_real_history
 from models.day_ahead import kernels
 from models.day_ahead.circumstances import Circumstances
 from models.day_ahead.kernel import Features, Kernel, Points, Term, likeness, noise_variance
+from models.day_ahead.learner import Horizon
 from models.day_ahead.loads import hours_and_peaks_between
+from models.day_ahead.outlook import Foresight
 from models.day_ahead.track import Track
 from models.day_ahead.window import LOOKBACK_DAYS
 from models.history import History
@@ -82,21 +84,23 @@ def cost(
         gradient += _by_group(by_column, list(term.smooth), features)
         if term.memory_days:
             gradient.append(float(np.vdot(weighted, apart)) / term.memory_days / 2)
-    gradient += [slope.diagonal() @ (features[name][:, 0] * sd) ** 2 for name, sd in kernel.noise.items()]
+    gradient += [(slope.diagonal() @ (features[name] * sd) ** 2).sum() for name, sd in kernel.noise.items()]
     return float(value), np.array(gradient)
 
 
-def tune(history: History, lead: int | None, night: date = _NIGHT, steps: int = _STEPS) -> Kernel:
-    known = history.known_on(night, WeatherMode.OBSERVED)
+def tune(
+    history: History, kernel: Kernel, horizon: Horizon | None, night: date = _NIGHT, steps: int = _STEPS
+) -> Kernel:
+    noisy = horizon is not None and Foresight.FORECAST in horizon.foresights
+    known = history.known_on(night, WeatherMode.NOISY if noisy else WeatherMode.OBSERVED, leads=1)
     circumstances = Circumstances(known)
     circumstances.update(known, 0)
     track = Track(hours_and_peaks_between, 25, circumstances)
     track.update(known, 0)
-    learner = track.learner(lead)
+    learner = track.learner(horizon)
     days = learner.usable_days(LOOKBACK_DAYS, circumstances.window.row(night))
-    features, levels = learner.features(days, circumstances.paths(days))
+    features, levels = learner.features(days, circumstances.paths(days, learner.foresights))
     targets = track.scale.from_load(track.loads[days][:, _OUTPUTS]) - levels
-    kernel = kernels.LEVELS if lead is None else kernels.CHANGES[lead]
     start = np.log(_values(kernel))
 
     def penalised(logs: np.ndarray) -> tuple[float, np.ndarray]:
@@ -129,7 +133,10 @@ def table_of(columns: list[Kernel]) -> dict[tuple[str, str], dict[str, tuple[flo
 
 def main(data_folder: Path) -> None:
     history = load_real_history(data_folder)
-    print(table_of([tune(history, lead) for lead in (None, *kernels.CHANGES)]))
+    horizons = (None, Horizon(1, (Foresight.EXACT,)), Horizon(1, (Foresight.FORECAST,)))
+    print(
+        table_of([tune(history, kernels.fitted(column), horizon) for column, horizon in enumerate(horizons)])
+    )
 
 
 if __name__ == "__main__":

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_HALF_LIFE_DAYS = 60
-_SHARPNESS = 4
+_HALF_LIFE_DAYS = 90
+SHARPNESS = 8  # a member with a tenth more error gets about half the weight
 _LEAST_ERROR = 0.01
-_PRIOR_DAYS = 3.0
+_LARGEST_BIAS = 2.0  # larger errors count as this much, so that a bad day is not taken for a bias
+_UNBIASED_PRIOR_DAYS = 10.0
+_POOR_PRIOR_DAYS = 1.0
 _WILD_BEYOND_RANGE = 40.0
 _WILD_FROM_MEDIAN = 40.0
 
@@ -17,7 +19,8 @@ _WILD_FROM_MEDIAN = 40.0
 class Blend:
     values: np.ndarray  # (output,)
     past_errors: np.ndarray  # (day, output): actual less blend, NaN on days without either
-    weights: dict[str, float]
+    members: dict[str, np.ndarray]  # each member's forecast, less its recent bias
+    weights: dict[str, float]  # averaged over the outputs, each of which has its own
 
 
 def wild_members(forecasts: Mapping[str, np.ndarray], actuals: np.ndarray) -> list[str]:
@@ -40,15 +43,27 @@ def blend(members: Mapping[str, np.ndarray], actuals: np.ndarray) -> Blend:
     errors = actuals - forecasts[:, :-1]
     present = np.isfinite(errors[..., 0])
     errors[~present] = 0.0
-    recency = present * 0.5 ** (np.arange(len(actuals))[::-1] / _HALF_LIFE_DAYS)
-    days = recency.sum(axis=1)
-    mean_errors = (np.abs(errors).mean(axis=2) * recency).sum(axis=1) / days.clip(min=1e-12)
-    # A member with little record is taken to be as poor as the worst, until it shows otherwise.
-    mean_errors = (mean_errors * days + mean_errors.max() * _PRIOR_DAYS) / (days + _PRIOR_DAYS)
-    weights = mean_errors.clip(min=_LEAST_ERROR) ** -_SHARPNESS
-    weights /= weights.sum()
+    recency = (present * 0.5 ** (np.arange(len(actuals))[::-1] / _HALF_LIFE_DAYS))[:, None]
+    days = recency.sum(axis=2, keepdims=True)
+    # The highest of 24 forecasts runs low, and hours may be metered on another basis than the peak.
+    biases = recency @ errors.clip(-_LARGEST_BIAS, _LARGEST_BIAS) / (days + _UNBIASED_PRIOR_DAYS)
+    errors -= biases
+    corrected = forecasts[:, -1] + biases[:, 0]
 
-    daily_weights = present * weights[:, None]
+    summed = recency @ np.abs(errors)
+    # A member with little record is taken to be as poor as the worst, until it shows otherwise.
+    worst = (summed / days.clip(min=1e-12)).max(axis=0)
+    weights = ((summed + worst * _POOR_PRIOR_DAYS) / (days + _POOR_PRIOR_DAYS)).clip(
+        min=_LEAST_ERROR
+    ) ** -SHARPNESS
+    weights /= weights.sum(axis=0)
+
+    past_weights = present[..., None] * weights
     with np.errstate(invalid="ignore"):
-        past_errors = np.einsum("md,mdo->do", daily_weights / daily_weights.sum(axis=0), errors)
-    return Blend(weights @ forecasts[:, -1], past_errors, dict(zip(members, weights.tolist(), strict=True)))
+        past_errors = (past_weights * errors).sum(axis=0) / past_weights.sum(axis=0)
+    return Blend(
+        values=(weights[:, 0] * corrected).sum(axis=0),
+        past_errors=past_errors,
+        members=dict(zip(members, corrected, strict=True)),
+        weights=dict(zip(members, weights.mean(axis=(1, 2)).tolist(), strict=True)),
+    )

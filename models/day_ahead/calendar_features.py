@@ -75,7 +75,7 @@ def _holidays(weekday: np.ndarray, holiday: np.ndarray) -> dict[str, np.ndarray]
     working = (weekday < SATURDAY) & ~is_holiday
     seollal, chuseok = 1.0 * (holiday == Holiday.SEOLLAL), 1.0 * (holiday == Holiday.CHUSEOK)
     lunar = np.column_stack([_after(seollal + chuseok, offset) for offset in _STANDSTILL])
-    long = lunar[:, 2:5].any(axis=1)
+    long = lunar[:, 2:5].sum(axis=1) > 0
     short = is_holiday & ~long
     bridge = working & ~_after(working, 1) & ~_after(working, -1)
     beside = [

@@ -8,7 +8,7 @@ import numpy as np
 from models.day_ahead.blend import blend, wild_members
 from models.day_ahead.circumstances import Foresights
 from models.day_ahead.explanation import PARTS, parts_of_peak
-from models.day_ahead.intervals import error_quantiles
+from models.day_ahead.intervals import difficulty_clues, error_quantiles
 from models.day_ahead.members import Members
 from models.day_ahead.outlook import Foresight
 from models.day_ahead.revisions import Revisions
@@ -58,6 +58,10 @@ class DayAhead:
         self.day = known.day + (len(foresights) - 1) * DAY
         self._night, self._members, self._foresights = known.day, members, foresights
         self._opinions = members.ask(known, foresights)
+        rows, circumstances = self._opinions.rows, members.circumstances
+        self._clues = difficulty_clues(
+            circumstances.calendar.on(rows), circumstances.foreseen(foresights[-1], len(foresights))[rows]
+        )
         self.peak = self._estimate(self._opinions.peak, members.peaks, "peak")
 
     def hours(self) -> Estimate:
@@ -109,12 +113,12 @@ class DayAhead:
             notes.append(f"No weather is known for {self.day}, so it is taken to stay as it was.")
 
         blended = blend(kept, actuals)
-        spread = error_quantiles(blended.past_errors, self._members.circumstances.calendar.on(rows))
+        spread = error_quantiles(blended.past_errors, self._clues)
         lowest = 0.0 if np.nanmin(track.loads) >= 0 else -np.inf
         return Estimate(
             values=scale.to_load(blended.values).clip(min=lowest),
             quantiles=scale.to_load(blended.values[:, None] + spread).clip(min=lowest),
-            members={name: forecasts[name][-1] for name in kept},
+            members={name: scale.to_load(values) for name, values in blended.members.items()},
             weights=blended.weights,
             notes=tuple(notes),
         )
@@ -123,7 +127,8 @@ class DayAhead:
 def _too_little(track: Track, what: str, night: date) -> NotEnoughHistory:
     if track.day_count < MIN_DAYS:
         return NotEnoughHistory(
-            f"The ensemble needs {what} for {MIN_DAYS} days in the years before {night}, and has {track.day_count}."
+            f"The ensemble needs {what} for {MIN_DAYS} days in the years before {night}, "
+            f"and has {track.day_count}."
         )
     return NotEnoughHistory(
         f"The ensemble bridges at most {MAX_MISSING_DAYS} days without {what}, "

@@ -1,31 +1,73 @@
-"""Quantiles of a forecast's error, from the errors of past days like the target day."""
+"""Quantiles of a forecast's error, from the errors of past days, on the learners' scale."""
 
+from bisect import bisect
 from statistics import NormalDist
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from models.day_ahead.kernel import Features
+from models.day_ahead.station_weather import SUN, TEMP
 from models.forecast import QUANTILE_LEVELS
 
+_LEVELS = np.array(QUANTILE_LEVELS)
+_LOW, _MEDIAN, _HIGH = (QUANTILE_LEVELS.index(level) for level in (0.1, 0.5, 0.9))
 _NORMAL = np.array([NormalDist().inv_cdf(level) for level in QUANTILE_LEVELS])
 _MIN_DAYS = 7
-_ASSUMED_SD = 5.0
-_PENALTY = 10.0
+_ASSUMED_SD = 5.0  # without that many past errors: about the load's change from week to week
+_PENALTY = 4.0
+_TINY = 1e-3
+_RECENCY = 0.93 ** np.arange(42)
 _SHAPE_DAYS = 365
-_RECENT_DAYS = 14
+# Widths fitted to few errors fit those errors too well.
+_OVERFIT_DAYS = 10
+ADAPTATION_RATE = 0.02
 
 
-def error_quantiles(past_errors: np.ndarray, calendar: Features) -> np.ndarray:
-    """(output, level), from errors as (day, output) and the calendar of those days and the target day."""
+def difficulty_clues(calendar: Features, weather: np.ndarray) -> np.ndarray:
+    """(day, clue): what is known beforehand about how hard each day is to forecast."""
+    cosine, sine = calendar["season"].T
+    return np.column_stack(
+        [
+            *(calendar[name] for name in ("one", "holiday", "unusual", "day_off", "season")),
+            cosine**2 - sine**2,
+            2 * cosine * sine,
+            (12 - weather[:, TEMP]).clip(min=0) / 7,
+            (weather[:, TEMP] - 19).clip(min=0) / 3.5,
+            (weather[:, SUN] - 14) / 7,
+        ]
+    )
+
+
+def error_quantiles(past_errors: np.ndarray, clues: np.ndarray) -> np.ndarray:
+    """(output, level), from errors as (day, output) and the clues of those days and the target day."""
     present = np.isfinite(past_errors[:, 0])
     errors = past_errors[present]
     if len(errors) < _MIN_DAYS:
         return np.tile(_ASSUMED_SD * _NORMAL, (past_errors.shape[1], 1))
-    clues = np.column_stack([calendar[name] for name in ("one", "holiday", "unusual", "day_off", "season")])
-    clues = clues[np.append(present, True)]
-    sizes = np.abs(errors)
-    logs = np.log(sizes + 0.3 * sizes.mean(axis=0) + 1e-3)
+    widths = _widths(np.abs(errors), clues[np.append(present, True)])
+    standard = errors[-_SHAPE_DAYS:] / widths[:-1][-_SHAPE_DAYS:]
+    ordered = np.sort(standard, axis=None)
+    shape = np.interp(_LEVELS * (ordered.size + 1), np.arange(1, ordered.size + 1), ordered)
+    standard, shape = standard - shape[_MEDIAN], shape - shape[_MEDIAN]
+    stretch = _conformal_stretch(standard, shape) * (1 + _OVERFIT_DAYS / len(errors))
+    return widths[-1][:, None] * shape * stretch
+
+
+def _widths(sizes: np.ndarray, clues: np.ndarray) -> np.ndarray:
+    """Each day's expected size of error, from its clues and from the size of the errors just before it."""
+    daily = sizes.mean(axis=1) + _TINY
+    excess = np.convolve(daily / daily.mean() - 1, _RECENCY / _RECENCY.sum())[: len(daily)]
+    clues = np.column_stack([clues, 2 * np.log1p(np.append(0.0, excess))])
+    logs = np.log(sizes + 0.1 * sizes.mean(axis=0) + _TINY)
     penalty = np.diag([0.0] + [_PENALTY] * (clues.shape[1] - 1))
-    widths = np.exp(clues @ np.linalg.solve(clues[:-1].T @ clues[:-1] + penalty, clues[:-1].T @ logs))
-    shape = np.quantile((errors / widths[:-1])[-_SHAPE_DAYS:], QUANTILE_LEVELS)
-    return widths[-1][:, None] * (shape - shape[2])
+    return np.exp(clues @ dposv(clues[:-1].T @ clues[:-1] + penalty, clues[:-1].T @ logs)[1])
+
+
+def _conformal_stretch(standard: np.ndarray, shape: np.ndarray) -> float:
+    """Go through the past days, widening the 80% interval after each miss and narrowing it after a hit."""
+    reach = np.maximum(standard / min(shape[_LOW], -_TINY), standard / max(shape[_HIGH], _TINY))
+    log_stretch, wanted = 0.0, QUANTILE_LEVELS[_HIGH] - QUANTILE_LEVELS[_LOW]
+    for day in np.sort(np.log(reach.clip(min=_TINY)), axis=1).tolist():
+        log_stretch += ADAPTATION_RATE * (wanted - bisect(day, log_stretch) / len(day))
+    return float(np.exp(log_stretch))

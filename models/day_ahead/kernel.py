@@ -26,7 +26,7 @@ class Term:
 @dataclass(frozen=True)
 class Kernel:
     terms: Mapping[str, Term]
-    noise: Mapping[str, float]  # the standard deviation that each one-column group adds to a day
+    noise: Mapping[str, float]  # the standard deviation that each unit of a group adds to a day
 
 
 def scaled(features: Features, scales: Mapping[str, float]) -> list[np.ndarray]:

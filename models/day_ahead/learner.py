@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models.day_ahead import kernels
 from models.day_ahead.calendar_features import CalendarTable
 from models.day_ahead.circumstances import Circumstances, Foresights
 from models.day_ahead.features import load_features, weather_features
-from models.day_ahead.kernel import Features, Kernel, Points, noise_variance
+from models.day_ahead.kernel import Features, Points, noise_variance
+from models.day_ahead.outlook import Foresight
 from models.day_ahead.process import GaussianProcess
 from models.day_ahead.window import LOOKBACK_DAYS
 
@@ -28,15 +30,21 @@ class _Replay:
 
 
 class Learner:
-    """Learns the load itself, or with `lead` its change from the week that ended `lead` days earlier."""
+    """Learns the load itself from observed weather, and serves any horizon.
 
-    def __init__(
-        self, kernel: Kernel, lead: int | None, loads: np.ndarray, circumstances: Circumstances
-    ) -> None:
+    Given a horizon it serves that one alone, and learns the change from the last known week of load.
+    It then learns from the weather as it was foreseen, and so trusts a forecast no more than it should.
+    """
+
+    def __init__(self, horizon: Horizon | None, loads: np.ndarray, circumstances: Circumstances) -> None:
         """`loads` is (window, output) on the learners' scale. Its owner keeps it up to date."""
-        self._kernel, self._lead = kernel, lead
+        self._lead, self.foresights = (horizon.lead, horizon.foresights) if horizon else (None, ())
+        self.kernel = kernels.LEVELS
+        if horizon:
+            exact = self.foresights[-1] is Foresight.EXACT
+            self.kernel = kernels.CHANGES if exact else kernels.CHANGES_IN_FORECAST_WEATHER
         self._loads, self._circumstances = loads, circumstances
-        self._process = GaussianProcess(kernel, *loads.shape)
+        self._process = GaussianProcess(self.kernel, *loads.shape)
         self._done = LOOKBACK_DAYS
         self._replays: dict[Horizon, _Replay] = {}
 
@@ -57,10 +65,13 @@ class Learner:
         new = self.usable_days(self._done, today)
 
         days = np.concatenate([new, asked])
-        paths = [self._circumstances.paths(new), self._circumstances.paths(asked, horizon.foresights)]
+        paths = [
+            self._circumstances.paths(new, self.foresights),
+            self._circumstances.paths(asked, horizon.foresights),
+        ]
         features, levels = self.features(days, np.concatenate(paths))
-        points, count = Points.of(self._kernel, days, features), len(new)
-        noise = noise_variance(self._kernel, features)
+        points, count = Points.of(self.kernel, days, features), len(new)
+        noise = noise_variance(self.kernel, features)
         self._process.learn(points[:count], self._loads[new] - levels[:count], noise[:count])
         self._done = today
 
@@ -73,7 +84,7 @@ class Learner:
         """What the latest forecast would be with other weather, or other versions of the calendar."""
         days = np.full(len(paths), day)
         features, levels = self.features(days, paths, versions)
-        return levels + self._process.predict(Points.of(self._kernel, days, features), days)
+        return levels + self._process.predict(Points.of(self.kernel, days, features), days)
 
     def usable_days(self, first: int, end: int) -> np.ndarray:
         days = np.arange(first, end)
@@ -86,6 +97,7 @@ class Learner:
         calendar = self._circumstances.calendar
         features = {**calendar.on(days, versions), **weather_features(paths, self._lead)}
         features["no_weather"] = ~self._circumstances.weather.is_observed[days, None]
+        features["sun_by_season"] = features["sun"] * features["season"]
         if self._lead is None:
             return features, np.zeros((len(days), 1))
         of_loads, levels = load_features(self._loads, calendar, days, self._lead)

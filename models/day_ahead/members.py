@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from models.day_ahead import kernels, published
+from models.day_ahead import published
 from models.day_ahead.circumstances import Circumstances, Foresights
 from models.day_ahead.learner import Horizon
 from models.day_ahead.loads import hours_and_peaks_between, peaks_between
@@ -14,6 +14,8 @@ from models.history import Known
 
 # Peaks get learners of their own once they reach this much further back than the hours.
 _EXTRA_PEAK_DAYS = 180
+# Further ahead the last known day says little, and the learner of levels serves alone.
+_LONGEST_CHANGE_DAYS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +69,9 @@ class Members:
         opinions = Opinions(rows)
         for prefix, track in self.tracks().items():
             horizon = Horizon(track.missing_days + lead, foresights)
-            learners: dict[str, int | None] = {f"{prefix}levels": None}
-            if horizon.lead in kernels.CHANGES:
-                learners[f"{prefix}changes"] = horizon.lead
+            learners: dict[str, Horizon | None] = {f"{prefix}levels": None}
+            if horizon.lead <= _LONGEST_CHANGE_DAYS:
+                learners[f"{prefix}changes"] = horizon
             for name, key in learners.items():
                 try:
                     loads = track.scale.to_load(track.learner(key).forecasts(today, horizon)[rows])

@@ -6,6 +6,7 @@ from enum import Enum, auto
 import numpy as np
 
 from models.day_ahead.station_weather import DAY_RISE, MEANS, NIGHT_DROP, StationWeather, readings_of
+from models.day_ahead.window import LOOKBACK_DAYS
 from models.day_table import DAY
 from models.history import Known
 from models.weather import HOURLY_FIELDS, DayWeather, WeatherOrigin, add_noise, climatology, has_temperature
@@ -13,8 +14,8 @@ from models.weather import HOURLY_FIELDS, DayWeather, WeatherOrigin, add_noise, 
 _BIAS_DAYS = 60
 _BIAS_PRIOR_DAYS = 5  # days without bias that are counted in, so that one bad forecast moves little
 _CORRECTION_DAYS = 730
-_CORRECTION_STEP_DAYS = 7
-_CORRECTION_PENALTY = 20.0
+_CORRECTION_STEP_DAYS = 14
+_CORRECTION_PENALTY = 10.0
 _RECORD_WEIGHT = 5.0  # of a day with a real forecast, against one with the stand-in
 _TYPICAL_CHANGE = np.array([3.0, 1.5, 1.5, 10.0, 5.0])
 _RECENT_DAYS = 14
@@ -58,12 +59,12 @@ def foreseen(known: Known, night: date, lead: int, foresight: Foresight) -> DayW
 
 
 class Outlook:
-    """One kind of foresight at one lead. `summaries` has a row for each replayed day and the target day."""
+    """One kind of foresight at one lead. `summaries` has a row for each past day and the target day."""
 
     def __init__(self, weather: StationWeather, foresight: Foresight, lead: int) -> None:
         self._weather, self._foresight, self._lead = weather, foresight, lead
         self._window = weather.window
-        self._first = self._done = self._window.first_replayed - 1
+        self._first = self._done = LOOKBACK_DAYS + lead - 1
         self.summaries = weather.summaries.copy()
         self._recorded_errors = np.full_like(weather.readings, np.nan)
         self._is_recorded = np.zeros(self._window.size, dtype=bool)
@@ -98,7 +99,7 @@ class Outlook:
 
     def _bias(self, night: int) -> np.ndarray:
         """By how much real forecasts have lately exceeded each station's readings."""
-        errors = self._recorded_errors[night - _BIAS_DAYS : night]
+        errors = self._recorded_errors[max(0, night - _BIAS_DAYS) : night]
         return np.nansum(errors, axis=0) / (np.isfinite(errors).sum(axis=0) + _BIAS_PRIOR_DAYS)
 
     def _correct(self, days: np.ndarray, nights: np.ndarray) -> None:

@@ -13,29 +13,33 @@ from models.forecast import ModelLookup, Product
 from models.history import Known
 
 NAMES = ("regression", "special-day")
-_REPLAYED_DAYS = 56
+_REPLAYED_DAYS = 84
+_REPLAY_STEP_DAYS = 3  # a sample is enough to weigh them, and this one meets every weekday
 
 
 class PublishedMember:
     def __init__(self, lookup: ModelLookup, name: str, window: Window) -> None:
         self._lookup, self._name, self._window = lookup, name, window
-        self._replayed: dict[tuple[int, Horizon], float] = {}
+        self._replayed: dict[Horizon, dict[int, float]] = {}
 
     def forget_from(self, row: int) -> None:
-        self._replayed = {key: value for key, value in self._replayed.items() if key[0] < row}
+        for replayed in self._replayed.values():
+            while replayed and max(replayed) >= row:
+                del replayed[max(replayed)]
 
     def forecasts(self, known: Known, horizon: Horizon) -> np.ndarray:
         """(window,): the forecast for the target day, and those that recent nights would have made."""
         today, lead = self._window.row(known.day), len(horizon.foresights)
         values = np.full(self._window.size, np.nan)
         values[today + lead - 1] = self._forecast(replace(known, target_weather=known.target_weather[:lead]))
-        for row in range(today - _REPLAYED_DAYS, today):
-            if (row, horizon) not in self._replayed:
+        replayed = self._replayed.setdefault(horizon, {})
+        for row in range(today - today % _REPLAY_STEP_DAYS - _REPLAYED_DAYS, today, _REPLAY_STEP_DAYS):
+            if row not in replayed:
                 try:
-                    self._replayed[row, horizon] = self._forecast(self._back_then(known, row, horizon))
+                    replayed[row] = self._forecast(self._back_then(known, row, horizon))
                 except ModelError:
-                    self._replayed[row, horizon] = np.nan
-            values[row] = self._replayed[row, horizon]
+                    replayed[row] = np.nan
+            values[row] = replayed[row]
         return values
 
     def _forecast(self, known: Known) -> float:

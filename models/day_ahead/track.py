@@ -5,14 +5,14 @@ from datetime import date
 
 import numpy as np
 
-from models.day_ahead import kernels
 from models.day_ahead.circumstances import Circumstances
-from models.day_ahead.learner import Learner
+from models.day_ahead.learner import Horizon, Learner
 from models.day_ahead.loads import LoadScale
 from models.history import Known
 
 MIN_DAYS = 21
 MAX_MISSING_DAYS = 7
+_KEPT_LEARNERS = 6  # each holds up to 40 MB; the one unused for longest goes first
 
 
 class Track:
@@ -23,7 +23,7 @@ class Track:
         self._scaled = self.loads.copy()
         self.scale = LoadScale(0.0, 1.0, 1.0)
         self._scaled_on = -1  # the scale was fitted on the rows before this one
-        self._learners: dict[int | None, Learner] = {}
+        self._learners: dict[Horizon | None, Learner] = {}
         self.day_count = 0
         self.missing_days = self._window.size  # between the newest load and tonight
 
@@ -49,15 +49,17 @@ class Track:
         for learner in self._learners.values():
             learner.forget_from(start)
 
-    def learner(self, lead: int | None) -> Learner:
-        if lead not in self._learners:
-            kernel = kernels.LEVELS if lead is None else kernels.CHANGES[lead]
-            self._learners[lead] = Learner(kernel, lead, self._scaled, self._circumstances)
-        return self._learners[lead]
+    def learner(self, horizon: Horizon | None) -> Learner:
+        """The learner of changes for a horizon, or the learner of levels."""
+        learner = self._learners.pop(horizon, None) or Learner(horizon, self._scaled, self._circumstances)
+        self._learners[horizon] = learner
+        if len(self._learners) > _KEPT_LEARNERS:
+            del self._learners[next(iter(self._learners))]
+        return learner
 
-    def discard(self, lead: int | None) -> None:
+    def discard(self, horizon: Horizon | None) -> None:
         """Drop a learner that failed halfway through its work."""
-        self._learners.pop(lead, None)
+        self._learners.pop(horizon, None)
 
     def _scaling_row(self, night: date, present: np.ndarray) -> int:
         """A new scale means learning all over again, so the longer the history, the rarer it is."""
