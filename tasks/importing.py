@@ -14,10 +14,10 @@ from tasks.batch import KEY_COLUMNS, Batch, Kind
 from tasks.files import levels
 from tasks.files.errors import naming, printable, quote
 from tasks.files.hints import Hints
-from tasks.files.load import Load
 from tasks.files.reading import Found, Reading, Target, read_table, tables_in
 from tasks.files.units import parse_unit
 from tasks.files.unpacking import files_in, is_folder
+from tasks.files.values import Load
 from tasks.files.weather import SITE_PREFIX, station_number
 from tasks.ingest import Ingested, ingest
 from tasks.stations import STATIONS
@@ -60,12 +60,11 @@ class Outcome:
     refusal: str | None = None
 
 
-def import_paths(
-    store: Store, paths: Iterable[Path], series_name: str, hints: Hints, dry_run: bool = False
+def import_each(
+    store: Store, files: Iterable[Path], series_name: str, hints: Hints, dry_run: bool = False
 ) -> Iterator[Outcome]:
     """One outcome for each file, as it is done. A refused file does not stop the others."""
     hints = _checked(hints, series_name)
-    files = list_files(paths)
     if not dry_run:
         for path in files:
             with store.write() as connection:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -60,7 +61,7 @@ def import_files(
     sheet: Annotated[str | None, _hint("Only this sheet of a workbook.", "NAME")] = None,
 ) -> None:
     """Import load, sales or weather from files. The kind is recognised from the content."""
-    from tasks.importing import import_paths
+    from tasks.importing import import_each, list_files
     from tasks.settings import load_settings
     from tasks.store.database import open_store
 
@@ -77,20 +78,30 @@ def import_files(
         accept_level=accept_level,
     )
     imported, refusals = 0, []
-    for outcome in import_paths(open_store(load_settings()), paths, series, hints, dry_run):
+    files = _announced(list_files(paths))
+    for outcome in import_each(open_store(load_settings()), files, series, hints, dry_run):
         if outcome.refusal:
             refusals.append(outcome.refusal)
         else:
             imported += 1
             typer.echo("\n".join(line for table in outcome.tables for line in _describe(table)))
     if imported:
-        files = f"{imported} of {imported + len(refusals)}" if refusals else str(imported)
-        files += " file" if imported + len(refusals) == 1 else " files"
-        typer.echo(
-            f"Dry run: {files} would be imported; nothing was stored." if dry_run else f"Imported {files}."
-        )
+        typer.echo(_tally(imported, len(refusals), dry_run))
     if refusals:
         raise InputError("\n".join(f"Not imported: {refusal}" for refusal in refusals))
+
+
+def _announced(files: list[Path]) -> Iterator[Path]:
+    for number, path in enumerate(files, start=1):
+        if sys.stderr.isatty():
+            typer.secho(f"Reading {number} of {len(files)}: {printable(path.name)}", err=True, dim=True)
+        yield path
+
+
+def _tally(imported: int, refused: int, dry_run: bool) -> str:
+    count = f"{imported} of {imported + refused}" if refused else str(imported)
+    files = f"{count} {'file' if count == '1' else 'files'}"
+    return f"Dry run: {files} would be imported; nothing was stored." if dry_run else f"Imported {files}."
 
 
 def _describe(table: ImportedTable) -> Iterator[str]:

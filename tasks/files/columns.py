@@ -39,12 +39,20 @@ class Columns:
 
     def days(self) -> Stamps:
         """From one column of dates, or from year, month and day."""
-        year, month, day = (self.table.named(part) for part in (words.YEAR, words.MONTH, words.DAY))
+        table = self.table
+        year, month, day = (table.named(part) for part in (words.YEAR, words.MONTH, words.DAY))
         column = self._date_column()
-        if year is not None and month is not None and self.table.holds(month, spellings.parse_month):
-            is_named = column is not None and words.names_time(self.table.headings[column])
-            if not is_named and not self.hints.time_column:
-                return self._from_parts(year, month, day)
+        is_named = column is not None and column != year and words.names_time(table.headings[column])
+        if year is None or month is None or is_named or self.hints.time_column:
+            stamps = self._from_column(column)
+        else:
+            stamps = self._from_parts(year, month, day)
+        peak_time = table.named(words.PEAK_TIME)
+        if stamps.months_only and peak_time is not None and table.holds(peak_time, spellings.is_stamp):
+            return self._from_column(peak_time)  # a table by month that dates each month's peak
+        return stamps
+
+    def _from_column(self, column: int | None) -> Stamps:
         if column is None:
             raise InputError(f"no column of dates among {self.table.labels()}; name it with --time-column")
         stamps = dates.parse_stamps(self._take(column), self.table.row_numbers, self.hints.date_order)
@@ -68,16 +76,18 @@ class Columns:
         with_clock = [column for column in named if table.holds(column, lambda cell: ":" in cell)]
         # Under any other heading, digits alone are a date only at the start of a row.
         others = [column for column in dated if column == 0 or not table.holds(column, is_number)]
-        return next(iter(with_clock or named or others), None)
+        with_day = [column for column in named if table.holds(column, spellings.has_day)]
+        return next(iter(with_clock or with_day or named or others), None)
 
     def _hour_column(self) -> int | None:
         table = self.table
         free = [column for column in range(len(table.headings)) if column not in self.time_columns]
         named = [column for column in free if table.headings[column].is_(words.HOUR)]
         beside = max(self.time_columns) + 1
-        if not named and beside in free and not table.headings[beside].is_(words.PEAK_TIME):
-            return beside if table.holds(beside, re.compile(r"\d\d?(:\d\d|시)").match) else None
-        return next(iter(named), None)
+        if named or beside not in free or table.headings[beside].mentions(words.NOT_LOAD):
+            return next(iter(named), None)
+        is_clock = table.holds(beside, re.compile(r"\d\d?(:\d\d|시)").match)
+        return beside if is_clock or spellings.counts_hours(table.cells[:, beside]) else None
 
     def _from_parts(self, year: int, month: int, day: int | None) -> Stamps:
         rows = self.table.row_numbers

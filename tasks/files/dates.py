@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,12 +36,22 @@ class Stamps:
     marks_start: bool = False  # written as a range, or with a time zone as in peakcast's exports
     order: DateOrder | None = None  # where the column had to decide it
 
-    @property
+    @cached_property
     def times(self) -> np.ndarray:
         return self.days + self.minutes.astype("timedelta64[m]")
 
-    def __getitem__(self, rows: np.ndarray) -> "Stamps":
-        return Stamps(self.days[rows], self.minutes[rows], self.months_only, self.marks_start, self.order)
+    @cached_property
+    def distinct_times(self) -> np.ndarray:
+        return np.sort(pd.unique(self.times.view(np.int64))).view(self.times.dtype)
+
+    @cached_property
+    def day_count(self) -> int:
+        return len(pd.unique(self.days.view(np.int64)))
+
+    @property
+    def is_one_a_day(self) -> bool:
+        """Give or take a few repeats."""
+        return len(self.distinct_times) < 1.1 * self.day_count
 
 
 def parse_stamps(cells: np.ndarray, row_numbers: np.ndarray, order: DateOrder | None = None) -> Stamps:

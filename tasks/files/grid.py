@@ -79,10 +79,11 @@ def _pack(rows: Iterable[list[str]], first_number: int = 1) -> tuple[np.ndarray,
     flat: list[str] = []
     numbers: list[int] = []
     lengths: list[int] = []
-    width = 0
+    width = 1
     for number, row in enumerate(rows, first_number):
-        width = max(width, len(row))
-        limits.check_table_size(number, max(width, 1))
+        if len(row) > width or number * width > limits.MAX_CELLS:
+            width = max(width, len(row))
+            limits.check_table_size(number, width)
         joined = "".join(row)
         is_plain = joined.isascii() and "'" not in joined and "=" not in joined
         cells = list(map(str.strip if is_plain else tidy, row))

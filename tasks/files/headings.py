@@ -6,6 +6,9 @@ from functools import cached_property
 
 from tasks.files.units import Unit, find_unit, without_unit
 
+# Brackets mostly hold a unit. `기온(최고)` is not `기온`, though.
+_ASIDE = re.compile(r"[(\[](?!최|평균|전년|min|max|mean)[^()\[\]]*[)\]]", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -19,7 +22,7 @@ class Heading:
         >>> Heading("평균 풍속(m/s)", "").key, Heading("Usage_kWh", "").key
         ('평균풍속', 'usage')
         """
-        return _squeeze(without_unit(re.sub(r"[(\[][^()\[\]]*[)\]]", " ", self.text)))
+        return _squeeze(without_unit(_ASIDE.sub(" ", self.text)))
 
     @cached_property
     def unit(self) -> Unit | None:
@@ -89,9 +92,9 @@ DAILY_WEATHER = {
     "humidity_pct": _words("일?(평균)?(상대)?습도 avgrhm hmavg humi(dity)?(pct)?"),
     "wind_ms": _words("일?(평균)?풍속 avgws wsavg wind(speed)?(ms)?"),
     "solar_mj_m2": _words("(합계)?일사량?(합계?)? sumgsr siday solarmjm2"),
-    "vapour_hpa": _words("(평균)?증기압 avgpv pvavg vapourhpa"),
+    "vapour_hpa": _words("일?(평균)?수?증기압 avgpv pvavg vapourhpa"),
     "sunshine_h": _words("(합계)?일조(시간)?(합계?)? sumsshr ssday sunshineh"),
-    "cloud_tenths": _words("(평균)?전?운량 avgtca catot cloudtenths"),
+    "cloud_tenths": _words("일?(평균)?전?운량 avgtca catot cloudtenths"),
     "rain_mm": _words("일?강수량 sumrn rnday rainmm"),
 }
 HOURLY_WEATHER = {

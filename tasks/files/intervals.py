@@ -15,10 +15,9 @@ _RUN_OF_ANOTHER_STEP = 12
 
 def is_daily(stamps: Stamps) -> bool:
     """No time of day, or one row a day whose time is that of the peak."""
-    if not stamps.minutes.any():
-        return not stamps.marks_start
-    days = len(np.unique(stamps.days))
-    return days > 2 and len(np.unique(stamps.times)) < 1.1 * days and not stamps.marks_start
+    if stamps.day_count <= 2:
+        return not stamps.minutes.any() and not stamps.marks_start
+    return stamps.is_one_a_day
 
 
 def is_monthly(stamps: Stamps) -> bool:
@@ -26,19 +25,19 @@ def is_monthly(stamps: Stamps) -> bool:
     if stamps.months_only:
         return True
     firsts, lasts = (days.astype("datetime64[M]") == days for days in (stamps.days, stamps.days + 1))
-    return not stamps.minutes.any() and len(np.unique(stamps.days)) > 2 and bool(firsts.all() or lasts.all())
+    return not stamps.minutes.any() and stamps.day_count > 2 and bool(firsts.all() or lasts.all())
 
 
 def find_step(stamps: Stamps) -> int:
     """The usual gap between rows in minutes, or 60 for whole hours with gaps between them."""
     if not (stamps.minutes % 60).any():
-        gaps = np.diff(np.unique(stamps.times)).astype(int)
+        gaps = np.diff(stamps.distinct_times).astype(int)
         if len(gaps) > _RUN_OF_ANOTHER_STEP and 60 < gaps.min() < MINUTES_PER_DAY / 2:
             raise InputError(
                 f"the rows are {gaps.min() // 60} hours apart, and load has to be hourly or finer"
             )
         return 60
-    gaps, counts = np.unique(np.diff(np.unique(stamps.times)).astype(int), return_counts=True)
+    gaps, counts = np.unique(np.diff(stamps.distinct_times).astype(int), return_counts=True)
     if not len(gaps):
         raise InputError("one row does not show how long an interval is")
     step = int(gaps[counts.argmax()])

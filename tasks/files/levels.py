@@ -8,8 +8,8 @@ import pandas as pd
 
 from models.series import LOAD_HOURS_PER_ENERGY_UNIT, NATIONAL, Series
 from tasks.batch import Kind
-from tasks.files.load import Load
 from tasks.files.units import parse_unit
+from tasks.files.values import Load
 
 # Wide bounds on the nation's daily peak in MW, by year, for when the series holds nothing yet.
 _NATIONAL_YEARS = (1960, 1980, 1990, 2005)

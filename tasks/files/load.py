@@ -1,44 +1,27 @@
 """Tables of load as batches: daily peaks, hours or finer intervals, and monthly sales."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from models.errors import InputError
 from models.series import ENERGY_UNITS, NATIONAL, Series
-from tasks.batch import Batch, Kind, Rank
+from tasks.batch import Batch, Kind
 from tasks.files import headings as words
 from tasks.files import intervals, spellings
 from tasks.files.columns import Columns
 from tasks.files.dates import Stamps
 from tasks.files.errors import RowError
-from tasks.files.hints import FileKind, Interval
+from tasks.files.hints import FileKind
+from tasks.files.interval_load import interval_batch
 from tasks.files.load_columns import find_value_column, settle_unit, stated_unit
-from tasks.files.units import Unit, parse_unit
+from tasks.files.units import Unit
+from tasks.files.values import Load, Values, convert, rows_of
 
-_KPX_STEP_MINUTES = 5
-_KEPT_DECIMALS = 9  # of a converted value, so that 8,518.3 만kW is 85,183 MW exactly
 _MOST_CLASHING_SHARE = 0.2
-_RISING_ROWS_OF_A_REGISTER = 72
-
-
-@dataclass(frozen=True, eq=False)
-class Values:
-    """A table's load in long form, one value to a stamp, still in the file's unit."""
-
-    stamps: Stamps
-    values: np.ndarray
-    row_numbers: np.ndarray
-    columns: list[int]
-
-
-@dataclass(frozen=True, eq=False)
-class Load:
-    batch: Batch
-    file_unit: Unit
-    series_unit: str
-    columns: list[int]
+_PEAK_CLOCK = re.compile(r"(오[전후] ?)?\d\d?(:\d\d(:\d\d)?|시)( ?[AP]M)?|^\d{1,4}$", re.IGNORECASE)
 
 
 def kind_of(columns: Columns, stamps: Stamps) -> Kind:
@@ -51,9 +34,9 @@ def kind_of(columns: Columns, stamps: Stamps) -> Kind:
         return Kind.SALES
     if intervals.is_daily(stamps) and (names_peak or not stamps.minutes.any()):
         return Kind.PEAK
-    if names_peak and len(stamps.days) == len(np.unique(stamps.days)) and not stamps.marks_start:
+    if names_peak and len(stamps.days) == stamps.day_count and not stamps.marks_start:
         return Kind.PEAK
-    if len(np.unique(stamps.days)) > 2 and intervals.is_daily(stamps) and not wanted:
+    if stamps.day_count > 2 and intervals.is_daily(stamps) and not wanted:
         raise InputError("there is one row a day; if these are daily peaks, add --kind peak")
     return Kind.HOURLY
 
@@ -86,22 +69,18 @@ def to_load(columns: Columns, found: Values, kind: Kind, series: Series | None, 
         batch = _peaks(columns, found, unit, series_unit, source)
     else:
         is_national = series is not None and series.name == NATIONAL.name
-        batch = _intervals(columns, found, unit, series_unit, source, is_national)
+        batch = interval_batch(columns, found, unit, series_unit, source, is_national)
     if columns.hints.kind not in (None, batch.kind):
         raise InputError(f"--kind says {columns.hints.kind}, but the times are those of {batch.kind} load")
-    rows = batch.rows.dropna(subset="value")
-    if rows.empty:
+    filled = batch.rows.dropna(subset="value")
+    if filled.empty:
         raise InputError(f"there are no values under {columns.table.labels(found.columns)}")
-    _refuse_mixed_series(rows, found.row_numbers)
+    _refuse_mixed_series(filled, found.row_numbers)
+    # An empty cell among values is a gap for the checks to flag. Those at the ends are times yet to come.
+    times = batch.rows["time"]
+    is_gap = times.between(filled["time"].min(), filled["time"].max()) & ~times.isin(filled["time"])
+    rows = batch.rows[batch.rows["value"].notna() | is_gap]
     return Load(replace(batch, rows=rows.reset_index(drop=True)), unit, series_unit, found.columns)
-
-
-def _scaled(values: np.ndarray, factor: float) -> np.ndarray:
-    return values if factor == 1 else (values * factor).round(_KEPT_DECIMALS)
-
-
-def _frame(times: np.ndarray, **values: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame({"time": times.astype("datetime64[us]"), **values})
 
 
 def _sales(columns: Columns, found: Values, unit: Unit, series_unit: str, source: str) -> Batch:
@@ -113,10 +92,11 @@ def _sales(columns: Columns, found: Values, unit: Unit, series_unit: str, source
             "a month's peak needs its day"
         )
     months = found.stamps.days.astype("datetime64[M]")
-    if len(np.unique(months)) < len(np.unique(found.stamps.times)):
+    if len(np.unique(months)) < len(found.stamps.distinct_times):
         raise InputError("sales have one row a month, and this table has more")
-    factor = unit.size / parse_unit(ENERGY_UNITS[series_unit]).size
-    return Batch(Kind.SALES, _frame(months, value=_scaled(found.values, factor)), source)
+    return Batch(
+        Kind.SALES, rows_of(months, value=convert(found.values, unit, ENERGY_UNITS[series_unit])), source
+    )
 
 
 def _peaks(columns: Columns, found: Values, unit: Unit, series_unit: str, source: str) -> Batch:
@@ -124,27 +104,29 @@ def _peaks(columns: Columns, found: Values, unit: Unit, series_unit: str, source
     heading = table.headings[found.columns[0]]
     if stamps.months_only:
         raise InputError("the rows are months, and a peak needs its day")
-    if len(np.unique(stamps.times)) > 1.1 * len(np.unique(stamps.days)):
+    if intervals.is_monthly(stamps) and not columns.hints.kind:
+        raise InputError(
+            "the dates stand for months, and a peak needs its day; if they are days, add --kind peak"
+        )
+    if not stamps.is_one_a_day:
         raise InputError("a table of peaks has one row a day, and this one has more")
     if not heading.mentions(words.PEAK) and not columns.hints.kind:
         if unit.is_energy or heading.mentions(words.USAGE) or heading.mentions(words.AVERAGE):
             raise InputError("a day's energy or mean is not its peak; if these are peaks, add --kind peak")
         if heading.key != "value":
             columns.notes.append("one value a day is taken as the day's peak")
-    size = parse_unit(series_unit).size
-    values = {"value": _scaled(found.values, unit.size / size)}
+    values = {"value": convert(found.values, unit, series_unit)}
     for name, pattern in (("supply", words.SUPPLY), ("reserve", words.RESERVE)):
         if (column := table.named(pattern)) is not None and "%" not in table.headings[column].text:
             own = table.headings[column].unit
-            is_own = own is not None and own != heading.unit
-            values[name] = _scaled(
-                columns.numbers([column])[:, 0], (own if own and is_own else unit).size / size
-            )
+            # A unit shared with the peak is corrected with it by --unit.
+            in_unit = unit if own is None or own == heading.unit else own
+            values[name] = convert(columns.numbers([column])[:, 0], in_unit, series_unit)
     minutes = stamps.minutes if stamps.minutes.any() else _peak_minutes(columns)
     if minutes.any():
         # KPX labels the peak by the end of its hour, and writes 00:00 where it has none.
         values["peak_hour"] = np.where(minutes > 0, (minutes - 1) // 60, np.nan)
-    return Batch(Kind.PEAK, _frame(stamps.days, **values), source)
+    return Batch(Kind.PEAK, rows_of(stamps.days, **values), source)
 
 
 def _peak_minutes(columns: Columns) -> np.ndarray:
@@ -153,67 +135,9 @@ def _peak_minutes(columns: Columns) -> np.ndarray:
     minutes = np.zeros(len(table.cells), int)
     if (column := table.named(words.PEAK_TIME)) is not None:
         for at, cell in enumerate(table.cells[:, column]):
-            clock = cell.replace("(", " ").rstrip(")").split(" ", 1)[-1] if spellings.is_stamp(cell) else cell
-            minutes[at] = spellings.parse_clock(clock.strip()) or 0
+            if clock := _PEAK_CLOCK.search(cell):
+                minutes[at] = spellings.parse_clock(clock[0]) or 0
     return minutes
-
-
-def _intervals(
-    columns: Columns, found: Values, unit: Unit, series_unit: str, source: str, is_national: bool
-) -> Batch:
-    stamps = intervals.close_days(found.stamps)
-    step = intervals.find_step(stamps)
-    is_live = columns.table.headings[found.columns[0]].mentions(words.LIVE_LOAD)
-    is_kpx_feed = not unit.is_energy and (is_live or (is_national and step == _KPX_STEP_MINUTES))
-    interval = columns.hints.interval or (
-        Interval.INSTANT if is_kpx_feed else _find_interval(columns, stamps, step)
-    )
-    values = _scaled(
-        found.values, unit.size / parse_unit(series_unit).size * (60 / step if unit.is_energy else 1)
-    )
-    if interval != Interval.INSTANT:
-        intervals.check_even(stamps, step, found.row_numbers)
-    elif unit.is_energy:
-        raise InputError(f"{unit.name} is energy over an interval, not a reading at an instant")
-    elif (off := stamps.minutes % step != 0).any():
-        columns.notes.append(f"{off.sum():,} readings between the {step}-minute steps are left out")
-        values = np.where(off, np.nan, values)
-    if unit.is_energy:
-        _refuse_register(values[np.argsort(stamps.times)], step)
-    if unit.is_energy and step < 60:
-        columns.notes.append(f"{unit.name} in {step} minutes is stored as mean {series_unit}")
-    times = stamps.times - np.timedelta64(step if interval == Interval.END else 0, "m")
-    rank = Rank.PROVISIONAL if interval == Interval.INSTANT and (is_kpx_feed or step == 60) else Rank.OFFICIAL
-    if step == 60:
-        return Batch(Kind.HOURLY, _frame(times, value=values), source, rank)
-    return Batch(Kind.FINE, _frame(times, value=values), source, rank, step, interval == Interval.INSTANT)
-
-
-def _find_interval(columns: Columns, stamps: Stamps, step: int) -> Interval:
-    heading = columns.table.headings[columns.time_columns[-1]]
-    if heading.mentions(words.INTERVAL_END):
-        interval, sign = Interval.END, "their heading"
-    elif heading.mentions(words.INTERVAL_START):
-        interval, sign = Interval.START, "their heading"
-    else:
-        interval, sign = intervals.find_interval(stamps, step)
-    if sign:
-        columns.notes.append(f"times mark each interval's {interval} ({sign})")
-    else:
-        columns.notes.append("times are taken as each interval's start (see --interval)")
-    return interval
-
-
-def _refuse_register(values: np.ndarray, step: int) -> None:
-    changes = np.diff(values[np.isfinite(values)])
-    if (
-        len(changes) >= _RISING_ROWS_OF_A_REGISTER * 60 / step
-        and changes.min() >= 0
-        and np.median(changes) > 0
-    ):
-        raise InputError(
-            "the values only ever rise, like a meter's running total; give each interval's energy"
-        )
 
 
 def _refuse_mixed_series(rows: pd.DataFrame, row_numbers: np.ndarray) -> None:

@@ -1,6 +1,7 @@
 """Numbers as people write them: thousands separators, decimal commas, and dashes for nothing."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,9 @@ _TO_PLAIN = {
     Decimal.POINT: str.maketrans("", "", ", '’"),
     Decimal.COMMA: str.maketrans(",", ".", ". '’"),
 }
+_PLAIN_CHARACTERS = re.compile(r"[-0-9.]*")
 _LONGEST_NUMBER = 40
+_MOST_VOTERS = 20_000  # a cell that goes against them is refused when it is parsed
 # Fewer telling cells than this are typing slips, not the file's convention.
 _LEAST_TELLING_SHARE = 0.05
 
@@ -44,7 +47,8 @@ def find_decimal(cells: np.ndarray) -> tuple[Decimal | None, str | None]:
     """
     votes = dict.fromkeys(Decimal, 0)
     doubtful = []
-    for cell in pd.unique(cells.ravel()):
+    distinct = pd.unique(cells.ravel())
+    for cell in distinct[:: max(1, len(distinct) // _MOST_VOTERS)]:
         if "," in cell or "." in cell:
             fitting = [decimal for decimal, grammar in _GRAMMARS.items() if grammar.fullmatch(cell)]
             if len(fitting) == 1:
@@ -56,14 +60,26 @@ def find_decimal(cells: np.ndarray) -> tuple[Decimal | None, str | None]:
     return winner if is_telling else None, next(iter(doubtful), None)
 
 
+def to_number(cell: str, decimal: Decimal) -> float | None:
+    """
+    >>> to_number("1.234,5", Decimal.COMMA), to_number("1,23", Decimal.POINT)
+    (1234.5, None)
+    """
+    fits = len(cell) <= _LONGEST_NUMBER and _GRAMMARS[decimal].fullmatch(cell)
+    return float(cell.translate(_TO_PLAIN[decimal])) if fits else None
+
+
 def parse_numbers(cells: np.ndarray, row_numbers: np.ndarray, heading: str, decimal: Decimal) -> np.ndarray:
     """Floats, with NaN for an empty cell. Anything else is an error."""
+    is_plain = _PLAIN_CHARACTERS.fullmatch("".join(cells)) and max(map(len, cells)) <= _LONGEST_NUMBER
+    if is_plain and decimal == Decimal.POINT:
+        with suppress(ValueError):  # the slow way finds the cell
+            return np.where(cells == "", "nan", cells).astype(float)
     codes, spellings = pd.factorize(cells)
-    grammar, to_plain = _GRAMMARS[decimal], _TO_PLAIN[decimal]
     values = np.full(len(spellings), np.nan)
     for code, cell in enumerate(spellings):
-        if len(cell) <= _LONGEST_NUMBER and grammar.fullmatch(cell):
-            values[code] = float(cell.translate(to_plain))
+        if (value := to_number(cell, decimal)) is not None:
+            values[code] = value
         elif not is_empty(cell):
             among = f" with a decimal {decimal}, as the others have" if is_number(cell) else ""
             row = row_numbers[np.argmax(codes == code)]

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 
 from models.errors import InputError
 from models.series import NATIONAL, Series
+from tasks import clock
 from tasks.batch import Batch, Kind
 from tasks.files import headings as words
 from tasks.files import shapes, weather, wide
@@ -14,12 +15,15 @@ from tasks.files.columns import Columns
 from tasks.files.errors import NoTable, naming, printable, quote
 from tasks.files.grid import Grid, grids_of
 from tasks.files.hints import Decimal, FileKind, Hints
-from tasks.files.load import Load, Values, read_long, to_load
+from tasks.files.layout import find_table
+from tasks.files.load import read_long, to_load
 from tasks.files.load_columns import names_load, possible_load_columns
-from tasks.files.table import Table, find_table
+from tasks.files.table import Table
 from tasks.files.unpacking import Member, unpack
+from tasks.files.values import Load, Values
 
-_KPX_FORECAST_NAME = re.compile("bidforecast|수요 ?예측", re.IGNORECASE)
+# KPX publishes all of these in the layout of hourly load, some with no title.
+_OTHER_QUANTITY = re.compile("bidforecast|예측|공급 ?능력|예비력|발전량|가격|smp", re.IGNORECASE)
 _OBSERVED = re.compile("실적|actual|observed", re.IGNORECASE)
 
 
@@ -49,6 +53,7 @@ class Found:
     name: str  # for messages: the file, with its zip and its sheet where it has them
     member_name: str  # the same without the sheet
     table: Table
+    passed_over: tuple[str, ...] = ()  # sheets with no dated rows
 
     @property
     def file_name(self) -> str:
@@ -58,23 +63,24 @@ class Found:
 def tables_in(path: Path, hints: Hints) -> Iterator[Found]:
     for member in unpack(path):
         with naming(member.name):
-            tables = _tables_of(member, hints)
+            tables, passed_over = _tables_of(member, hints)
         for table in tables:
             sheet = f", sheet {table.grid.sheet}" if len(tables) > 1 else ""
-            yield Found(printable(member.name + sheet), printable(member.name), table)
+            yield Found(printable(member.name + sheet), printable(member.name), table, passed_over)
+            passed_over = ()
 
 
-def _tables_of(member: Member, hints: Hints) -> list[Table]:
+def _tables_of(member: Member, hints: Hints) -> tuple[list[Table], tuple[str, ...]]:
     """Sheets of notes are passed over, as long as one sheet holds a table."""
-    tables, without_table = [], []
+    tables, without_table = [], {}
     for grid in _chosen_sheets(grids_of(member), hints.sheet):
         try:
             tables.append(find_table(grid))
         except NoTable as error:
-            without_table.append(error)
+            without_table[grid.sheet] = error
     if not tables:
-        raise without_table[0]
-    return tables
+        raise next(iter(without_table.values()))
+    return tables, tuple(without_table)
 
 
 def _chosen_sheets(grids: list[Grid], sheet: str | None) -> list[Grid]:
@@ -107,6 +113,9 @@ def read_table(found: Found, hints: Hints, target: Target, fits: Callable[[Readi
 
 def _read(found: Found, hints: Hints, target: Target) -> Reading:
     columns = _columns(found.table, hints)
+    columns.notes += [
+        f"sheet {quote(sheet)} has no dated rows and is passed over" for sheet in found.passed_over
+    ]
     source = f"file:{found.file_name}"
     site = None
     if hints.kind != FileKind.WEATHER and not hints.value_column and (spread := _wide(columns)):
@@ -117,16 +126,20 @@ def _read(found: Found, hints: Hints, target: Target) -> Reading:
         stamps = columns.stamps()
         if _is_weather(columns, target):
             batch = weather.read_weather(columns, stamps, source)
-            return Reading(found.table.grid.form, (batch,), _notes(columns))
+            return Reading(found.table.grid.form, (batch,), _notes(columns, batch))
         loaded = read_long(columns, stamps, target.known, source)
         _refuse_other_quantities(found, hints, loaded.columns)
         if target.name != NATIONAL.name and loaded.batch.kind in (Kind.HOURLY, Kind.FINE):
             site = weather.read_site_weather(columns, stamps, target.name, source)
     batches = (loaded.batch, site) if site else (loaded.batch,)
-    return Reading(found.table.grid.form, batches, _notes(columns), loaded, columns.doubtful_number)
+    return Reading(
+        found.table.grid.form, batches, _notes(columns, loaded.batch), loaded, columns.doubtful_number
+    )
 
 
-def _notes(columns: Columns) -> tuple[str, ...]:
+def _notes(columns: Columns, batch: Batch) -> tuple[str, ...]:
+    if ahead := (batch.rows["time"] > clock.now()).sum():
+        columns.notes.append(f"rows dated in the future: {ahead:,}; check that they are observations")
     return tuple(dict.fromkeys(columns.notes))
 
 
@@ -134,6 +147,8 @@ def _columns(table: Table, hints: Hints) -> Columns:
     if not shapes.lacks_header(table) or hints.value_column:
         return Columns(table, hints)
     named = shapes.name_by_shape(table)
+    if named is None and any(map(words.names_time, table.headings)):
+        return Columns(table, hints)  # only a part is garbled
     if named is None:
         raise InputError(
             f"the header is missing or garbled, and {len(table.headings)} such columns fit no known layout; "
@@ -170,13 +185,20 @@ def _refuse_other_quantities(found: Found, hints: Hints, value_columns: list[int
     about = " ".join([*table.titles, *(table.headings[column].text for column in value_columns)])
     if _OBSERVED.search(about) or hints.value_column:
         return
-    kpx_name = _KPX_FORECAST_NAME.search(f"{found.file_name} {table.grid.sheet}") if is_wide else None
-    if sign := words.FORECAST.search(about) or kpx_name:
+    if sign := words.FORECAST.search(about):
         raise InputError(f"this is a forecast (it says {quote(sign[0])}), and only observed load is imported")
     if hints.kind or not is_wide:
         return
-    if sign := words.PRICE.search(about) or words.GENERATION.search(about):
-        raise InputError(f"this is not load (it says {quote(sign[0])}); if it is, say which with --kind")
+    by_name = _OTHER_QUANTITY.search(f"{found.file_name} {table.grid.sheet}")
+    if (
+        sign := words.PRICE.search(about)
+        or words.GENERATION.search(about)
+        or _OTHER_QUANTITY.search(about)
+        or by_name
+    ):
+        raise InputError(
+            f"its name or title says {quote(sign[0])}, which is not observed load; if it is, add --kind"
+        )
     if [heading.text.lower() for heading in table.headings[:2]] == ["구분", "1h"]:
         raise InputError(
             "KPX's forecasts and prices have this header; if this is observed load, add --kind hourly"

@@ -1,14 +1,11 @@
 """Tables whose header is missing or garbled, known by their shape and their own arithmetic."""
 
-from contextlib import suppress
-
 import numpy as np
 
-from models.errors import InputError
 from tasks.files import headings as words
 from tasks.files.hints import Decimal
-from tasks.files.numerals import find_decimal, is_empty, is_number, parse_numbers
-from tasks.files.spellings import is_stamp, parse_clock, parse_year
+from tasks.files.numerals import find_decimal, to_number
+from tasks.files.spellings import counts_hours, is_stamp, parse_year
 from tasks.files.table import Table
 
 _SUKUB = (
@@ -36,8 +33,9 @@ def lacks_header(table: Table) -> bool:
 def name_by_shape(table: Table) -> Table | None:
     """The table under the headings of the one layout that it fits. A garbled header keeps its units."""
     sample = table.sample()
-    width = int(np.flatnonzero((sample != "").any(axis=0)).max()) + 1
-    names = _layout(table, _numbers(sample[:, :width]))
+    filled = int(np.flatnonzero((sample != "").any(axis=0)).max()) + 1
+    # Empty columns at the end are either values not yet in, or a spreadsheet's padding.
+    names = _layout(table, _numbers(sample[:, :filled])) or _layout(table, _numbers(sample))
     if names is None:
         return None
     units = [heading.unit for heading in table.headings]
@@ -50,14 +48,9 @@ def name_by_shape(table: Table) -> Table | None:
 
 
 def _numbers(sample: np.ndarray) -> np.ndarray:
-    """A column of numbers for each column of cells, NaN throughout where it holds anything else."""
+    """Floats by (column, row), with NaN for whatever is no number."""
     decimal = find_decimal(sample[:, 1:])[0] or Decimal.POINT
-    numbers = np.full(sample.shape[::-1], np.nan)
-    for column, cells in enumerate(sample.T):
-        if all(is_number(cell) or is_empty(cell) for cell in cells):
-            with suppress(InputError):
-                numbers[column] = parse_numbers(cells, np.arange(len(cells)), "", decimal)
-    return numbers
+    return np.array([[to_number(cell, decimal) for cell in column] for column in sample.T], dtype=float)
 
 
 def _mostly(holds: np.ndarray) -> bool:
@@ -90,14 +83,10 @@ def _layout(table: Table, numbers: np.ndarray) -> tuple[str, ...] | None:
         return None
     if width == 2:
         return ("날짜", "value")
-    if width == 3 and (table.holds(1, lambda cell: ":" in cell) or _counts_hours(table.cells[:, 1])):
+    if width == 3 and (table.holds(1, lambda cell: ":" in cell) or counts_hours(table.cells[:, 1])):
         return ("날짜", "시간", "value")
-    if width == 8 and _is_reserve(numbers[4], numbers[1], numbers[2]):
-        return _SUKUB
+    if 5 <= width <= len(_SUKUB) and _is_reserve(numbers[4], numbers[1], numbers[2]):
+        return _SUKUB[:width]
     if width == 25:
         return ("날짜", *(f"{hour}시" for hour in range(1, 25)))
     return None
-
-
-def _counts_hours(cells: np.ndarray) -> bool:
-    return {parse_clock(cell) for cell in set(cells)} in (set(range(0, 1440, 60)), set(range(60, 1441, 60)))

@@ -7,6 +7,8 @@ Patterns look only at where the digits are, never at their values. So cells of o
 import re
 from functools import lru_cache
 
+import numpy as np
+
 MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 MINUTES_PER_DAY = 24 * 60
 _ZERO_DIGITS = str.maketrans("123456789", "0" * 9)
@@ -79,9 +81,19 @@ def is_stamp(cell: str) -> bool:
     return bool(match) and (not re.match(r"\d{4}", cell) or cell.startswith(("19", "20")))
 
 
+def has_day(cell: str) -> bool:
+    match = match_stamp(shape_of(cell))
+    return match is not None and ("day" in match.groupdict() or "month" not in match.groupdict())
+
+
+def is_rounded_stamp(cell: str) -> bool:
+    """What is left of 20190101000500 once Excel has saved it as CSV."""
+    return bool(re.fullmatch(r"[12][.,]\d{1,8}E\+1[13]", cell, re.IGNORECASE))
+
+
 def parse_year(cell: str) -> int | None:
-    match = re.fullmatch(r"((?:19|20)\d\d)(?:\.0| ?년)?", cell, re.ASCII)
-    return int(match[1]) if match else None
+    match = re.fullmatch(r"(?:(1)[,. ]?(9\d\d)|(2)[,. ]?(0\d\d))(?:[.,]0| ?년도?)?", cell, re.ASCII)
+    return int("".join(match.groups(""))) if match else None
 
 
 def parse_month(cell: str) -> int | None:
@@ -95,7 +107,7 @@ def parse_month(cell: str) -> int | None:
 
 
 def parse_count(cell: str, suffix: str, allowed: range) -> int | None:
-    match = re.fullmatch(rf"(\d\d?)(?:\.0| ?{suffix})?", cell, re.ASCII)
+    match = re.fullmatch(rf"(\d\d?)(?:[.,]0| ?{suffix})?", cell, re.ASCII)
     return int(match[1]) if match and int(match[1]) in allowed else None
 
 
@@ -130,3 +142,9 @@ def parse_clock(cell: str) -> int | None:
     minutes = (hour if half is None else hour % 12 + half) * 60 + int(match["minute"] or 0)
     minutes += int(match["second"] or 0) >= 30
     return minutes if minutes <= MINUTES_PER_DAY and (half is None or hour <= 12) else None
+
+
+def counts_hours(cells: np.ndarray) -> bool:
+    """Whether a column runs through 0 to 23 or 1 to 24, and holds nothing else."""
+    found = {parse_clock(cell) for cell in set(cells[: 24 * 7])}
+    return any(found == set(range(first, MINUTES_PER_DAY + first, 60)) for first in (0, 60))

@@ -7,7 +7,8 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
+from itertools import islice, product
 from typing import Any
 
 from models.errors import InputError
@@ -20,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
+_NARROW_ENCODINGS = ("UTF-8", "cp949")
+_COMMON_HEADING = re.compile("날짜|일시|일자|연도|지점|전력")
 _SAMPLE_LINES = 200
 _SAMPLE_LENGTH = 200_000
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
@@ -32,30 +35,52 @@ def decode(content: bytes) -> tuple[str, str]:
     >>> decode("날짜".encode("cp949")), decode("날짜,1\\n".encode("utf-16"))
     (('날짜', 'cp949'), ('날짜,1\\n', 'UTF-16'))
     """
-    for encoding in _likely_encodings(content):
+    text, encoding = _decode(content)
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # old Windows tools end a file with Ctrl-Z
+    if control := _CONTROL_CHARACTERS.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise RowError(line, "bytes that are not text: the file is damaged, or is not CSV, JSON or Excel")
+    return text, encoding
+
+
+def _decode(content: bytes) -> tuple[str, str]:
+    if wide := _wide_encoding(content):
         try:
-            text = content.decode(encoding)
+            return content.decode(wide), wide
         except UnicodeError:
-            continue
-        # Old Windows tools end a file with Ctrl-Z.
-        text = text.lstrip("\ufeff").rstrip("\x1a")
-        if control := _CONTROL_CHARACTERS.search(text):
-            line = text.count("\n", 0, control.start()) + 1
-            raise RowError(line, "bytes that are not text: the file is damaged, or is not CSV, JSON or Excel")
-        return text, encoding
-    raise InputError(f"its {encoding} text is damaged or cut short")
+            raise InputError(f"its {wide} text is damaged or cut short") from None
+    for encoding in _NARROW_ENCODINGS:
+        with suppress(UnicodeError):
+            return _undo_misreading(content.decode(encoding)), encoding
+    # A stray byte spoils only its own cell, which is refused if it is one that matters.
+    attempts = [(content.decode(encoding, "replace"), encoding) for encoding in _NARROW_ENCODINGS]
+    text, encoding = min(attempts, key=lambda attempt: attempt[0].count("\ufffd"))
+    return text, f"{encoding} with stray bytes"
 
 
-def _likely_encodings(content: bytes) -> tuple[str, ...]:
+def _undo_misreading(text: str) -> str:
+    """Korean that a Western program has opened and saved again is garbled, but loses nothing.
+
+    >>> _undo_misreading("ÁöÁ¡,ÀÏ½Ã"), _undo_misreading("Détail")
+    ('지점,일시', 'Détail')
+    """
+    if not text.isascii():
+        for western, korean in product(("latin-1", "cp1252"), _NARROW_ENCODINGS):
+            with suppress(UnicodeError):
+                if _COMMON_HEADING.search(restored := text.encode(western).decode(korean)):
+                    return restored
+    return text
+
+
+def _wide_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
-            return (encoding,)
+            return encoding
     start = content[:2000]
     even_zeros, odd_zeros = start[::2].count(0), start[1::2].count(0)
     if abs(even_zeros - odd_zeros) > len(start) / 5:
-        return ("UTF-16-BE" if even_zeros > odd_zeros else "UTF-16-LE",)
-    # Latin-1 takes any bytes. Digits survive it, and a header that does not is seen to be garbled.
-    return ("UTF-8", "cp949", "Latin-1")
+        return "UTF-16-BE" if even_zeros > odd_zeros else "UTF-16-LE"
+    return None
 
 
 def split_csv(text: str) -> tuple[Iterator[list[str]], str]:
@@ -75,7 +100,7 @@ def _find_delimiter(sample: str) -> str:
     lines = list(islice(filter(None, map(str.strip, sample.splitlines())), _SAMPLE_LINES))
     # A tab beside a comma or semicolon is padding.
     lines = [re.sub(r'"[^"]*"', "0", line) for line in lines]
-    lines = [re.sub(r"\t+(?=[,;])|(?<=[,;])\t+", "", line) for line in lines]
+    lines = [re.sub(r"(?<!\t)\t++(?=[,;])|(?<=[,;])\t+", "", line) for line in lines]
     dated = [line for line in lines if re.search(r"\d", line)] or lines
 
     def agreement(delimiter: str) -> float:

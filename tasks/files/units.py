@@ -12,7 +12,7 @@ _MULTIPLES |= {"10": 10.0, "100": 100.0, "1000": 1e3, "10000": 1e4, "thousand": 
 # A bare W counts only in brackets or alone, and W/m2 or 원/kWh is no load.
 _UNIT = re.compile(
     rf"(?<![a-z/])(?:(?<![\d.])(?P<multiple>{'|'.join(filter(None, _MULTIPLES))})\s*)?"
-    r"(?:(?P<prefix>[kmgt])w|w(?=h)|(?<![^(\[_])w(?![^)\]]))(?P<hours>[ ·]?h)?(?![a-z/])",
+    r"(?:(?P<prefix>[kmgt])[ _]?w|w(?=h)|(?<![^(\[_])w(?![^)\]]))(?P<hours>[ _·]?h)?(?![a-z/])",
     re.IGNORECASE,
 )
 
@@ -34,7 +34,7 @@ class Unit:
 
 def find_unit(text: str) -> Unit | None:
     """
-    >>> [find_unit(text).name for text in ("최대전력(만kw)", "Usage_kWh", "단위 : MW", "판매량(백만 kWh)")]
+    >>> [find_unit(text).name for text in ("최대전력(만kw)", "Usage k Wh", "단위 : MW", "판매량(백만 kWh)")]
     ['만kW', 'kWh', 'MW', '백만kWh']
     >>> [find_unit(text) for text in ("Reactive_kVarh", "SMP(원/kWh)", "WS", "when")]
     [None, None, None, None]

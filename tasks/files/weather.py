@@ -20,6 +20,7 @@ _KOREAN_NAMES |= {"전주": "146", "광주": "156", "부산": "159", "제주": "
 _NUMBERS_BY_NAME = _KOREAN_NAMES | {station.city.lower(): number for number, station in STATIONS.items()}
 _FOREIGN_UNIT = re.compile(r"[°(\[] ?F\b|\(K\)|km/?h|mph|knot|\bkt|W/m|kWh|\(in(ch)?\)", re.IGNORECASE)
 _MOST_CLASHING_SHARE = 0.2
+_LONGEST_DRY_SPELL_DAYS = 90  # a column blank for longer was not measured
 
 
 def station_number(text: str) -> str | None:
@@ -105,6 +106,7 @@ def _batch(
     # KMA leaves a dry day's rain blank. In peakcast's own column, blank means unknown.
     if "rain_mm" in fields and columns.table.headings[fields["rain_mm"]].key != "rainmm":
         observed = rows.notna().any(axis=1) | (len(fields) == 1)
+        observed &= rows["rain_mm"].notna().any() or len(rows) <= _LONGEST_DRY_SPELL_DAYS
         rows.loc[observed, "rain_mm"] = rows["rain_mm"].fillna(0.0)
     rows.insert(0, "time", intervals.close_days(stamps).times.astype("datetime64[us]"))
     rows.insert(0, "station", stations)

@@ -10,9 +10,9 @@ from tasks.files import dates, spellings
 from tasks.files import headings as words
 from tasks.files.columns import Columns
 from tasks.files.dates import Stamps
-from tasks.files.load import Values
 from tasks.files.spellings import MINUTES_PER_DAY
 from tasks.files.table import Table
+from tasks.files.values import Values
 
 _FEWEST_COLUMNS = 3
 
@@ -32,7 +32,8 @@ def by_month(columns: Columns) -> Values | None:
     months = _labelled(table, spellings.parse_month)
     if not months or len(_labelled(table, spellings.parse_clock)) > 12:
         return None
-    year = next((column for column in range(min(months)) if table.holds(column, spellings.parse_year)), None)
+    others = (column for column in range(len(table.headings)) if column not in months)
+    year = next((column for column in others if table.holds(column, spellings.parse_year)), None)
     if year is None or table.named(words.MONTH) is not None:
         return None
     if len(set(months.values())) < len(months):

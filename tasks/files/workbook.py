@@ -1,7 +1,7 @@
 """The sheets of an Excel workbook, read in a child process.
 
-A damaged workbook, or a stray cell in a sheet's far corner, can make calamine ask for more memory
-than there is. That aborts its process beyond the reach of `except`, so the process is not ours.
+calamine is native code. On a damaged workbook it may panic or run out of memory, which aborts its
+process beyond the reach of `except`, so the process is not ours.
 This file is also the child's program, which is why it imports nothing of peakcast's.
 """
 
@@ -30,7 +30,7 @@ def read_sheets(content: bytes, max_cells: int) -> Sheets:
         child = subprocess.run(command, input=content, capture_output=True, timeout=_TIME_LIMIT_S)
     except subprocess.TimeoutExpired:
         raise UnreadableWorkbook(f"the workbook could not be read in {_TIME_LIMIT_S} s") from None
-    if b"memory allocation" in child.stderr or b"MemoryError" in child.stderr:
+    if any(sign in child.stderr for sign in (b"limit exceeded", b"memory allocation", b"MemoryError")):
         raise UnreadableWorkbook(f"the workbook is damaged, or over the limit of {max_cells:,} cells")
     if b"PasswordError" in child.stderr:
         raise UnreadableWorkbook("the workbook is protected by a password; save a copy without one")
