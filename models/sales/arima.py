@@ -67,7 +67,7 @@ def ar_error(sample: Sample) -> Fit:
     logs = sample.log_energy(LEAST_MONTHS)
     count, steps = len(logs), np.arange(len(sample.months))
     design = np.column_stack([steps, np.eye(12)[steps % 12]])
-    # Fitting the line and its errors in turn is many times faster than searching 15 parameters at once.
+    # Fitting the line and its errors in turn leaves the numerical search two parameters, not fifteen.
     correlation = np.eye(count)
     for _ in range(_ALTERNATIONS):
         coefficients = GLS(logs, design[:count], sigma=correlation).fit().params

@@ -40,7 +40,8 @@ _LEAST_ERROR = 0.002
 
 def ensemble(sample: Sample, members: Mapping[str, Member] = MEMBERS) -> Fit:
     fits = {_SIMPLE: checked_fit(last_year, sample)}
-    left_out, notes = {}, list(fits[_SIMPLE].notes)
+    left_out = {}
+    failed_by_cause: dict[str, list[str]] = {}
     for name, member in members.items():
         try:
             fits[name] = _unless_wild(checked_fit(member.method, sample), fits[_SIMPLE])
@@ -48,7 +49,11 @@ def ensemble(sample: Sample, members: Mapping[str, Member] = MEMBERS) -> Fit:
             left_out[name] = str(error)
             # A short history is no fault, and would be reported every night for years.
             if not isinstance(error, NotEnoughHistory):
-                notes.append(f"The monthly forecast leaves out {name}. {error}")
+                failed_by_cause.setdefault(str(error), []).append(name)
+    notes = [
+        f"The monthly forecast leaves out {', '.join(names)}. {cause}"
+        for cause, names in failed_by_cause.items()
+    ]
     everyone = {_SIMPLE: _SIMPLE_MEMBER, **members}
     weights = _weights(sample, {name: everyone[name] for name in fits})
     shares = np.array(list(weights.values()))
@@ -62,7 +67,7 @@ def ensemble(sample: Sample, members: Mapping[str, Member] = MEMBERS) -> Fit:
             "left_out": left_out,
             "pulses": [pulse for fit in fits.values() for pulse in fit.details.get("pulses", ())],
         },
-        notes=tuple(notes),
+        notes=(*fits[_SIMPLE].notes, *notes),
     )
 
 

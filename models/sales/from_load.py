@@ -8,16 +8,18 @@ import pandas as pd
 from models.errors import NotEnoughHistory
 from models.sales.adjusted import adjusted_sarima
 from models.sales.basis import fit_sales_to_load, months_between
-from models.sales.sample import Fit, Sample, latest_stretch
+from models.sales.sample import Fit, Sample, latest_years
 
 
 def from_load(sample: Sample) -> Fit:
     sales, load, months = sample.energy, sample.load, sample.future_months
     sales_to_load = fit_sales_to_load(sales, load)
     if sales_to_load is None or load.index[-1] < sales.index[-1]:
-        raise NotEnoughHistory("It needs sales, and load for a year of their months and up to their last.")
+        raise NotEnoughHistory(
+            "The model needs sales, and load that overlaps them by a year and is as recent."
+        )
     horizon = max(1, months_between(load.index[-1], months[-1]))
-    of_load = replace(sample, energy=latest_stretch(load), horizon=horizon)
+    of_load = replace(sample, energy=latest_years(load), horizon=horizon)
     fit = adjusted_sarima(of_load)
     energy = pd.concat([load, pd.Series(fit.values, of_load.future_months)]).asfreq("MS").interpolate()
     log_sd = pd.Series(fit.log_sd, of_load.future_months).reindex(months, fill_value=0.0).to_numpy()

@@ -42,7 +42,7 @@ class SalesModel:
         return Forecast(
             times=sample.future_months.to_numpy("datetime64[m]"),
             values=fit.values.copy(),
-            quantiles=fit.values[:, None] * np.exp(np.outer(fit.log_sd, ndtri(QUANTILE_LEVELS))),
+            quantiles=np.sort(fit.values[:, None] * np.exp(np.outer(fit.log_sd, ndtri(QUANTILE_LEVELS)))),
             details={
                 "basis": basis.name,
                 "fitted_months": [f"{month:%Y-%m}" for month in sample.energy.index[[0, -1]]],

@@ -18,7 +18,6 @@ from models.weather import TEMP_MEAN
 
 FITTED_MONTHS = 144
 YEARS_AHEAD = 2
-_LONGEST_FILLED_GAP_MONTHS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,7 @@ class Sample:
         days = pd.date_range(weather.first_day, periods=len(weather))
         temp_mean_c = pd.DataFrame(weather.values[..., TEMP_MEAN], index=days)
         return cls(
-            energy=latest_stretch(energy),
+            energy=latest_years(energy),
             load=basis.load if basis.name == "sales" else basis.load.iloc[:0],
             horizon=months_between(energy.index[-1], date(known.day.year + YEARS_AHEAD, 12, 1)),
             temp_mean_c=temp_mean_c[days < pd.Timestamp(known.day.replace(day=1))],
@@ -80,10 +79,13 @@ class Sample:
         """Logs without gaps. A gap, or a month without energy, follows its season and its neighbours."""
         energy = self.energy.to_numpy()
         usable = energy > 0
+        least_months = max(least_months, len(energy) // 2)  # or most of what is fitted would be filling
         if usable.sum() < least_months:
-            raise NotEnoughHistory(f"It needs {least_months} months of energy and has {usable.sum()}.")
+            raise NotEnoughHistory(f"The model needs {least_months} months of energy and has {usable.sum()}.")
         if not usable[-1]:
-            raise ModelError(f"It works on logarithms, and {self.energy.index[-1]:%Y-%m} had no energy.")
+            raise ModelError(
+                f"The latest month, {self.energy.index[-1]:%Y-%m}, had no energy to carry on from."
+            )
         steps, logs = np.arange(len(energy)), np.log(energy[usable])
         design = np.column_stack([steps, np.eye(12)[steps % 12]])
         centred = np.linalg.lstsq(design[usable], logs - logs.mean())[0]
@@ -91,12 +93,10 @@ class Sample:
         return usual + np.interp(steps, steps[usable], logs - usual[usable])
 
 
-def latest_stretch(energy: pd.Series) -> pd.Series:
-    """Up to twelve years on a monthly grid, going back no further than a gap too long to fill."""
-    months = energy.index.to_numpy("datetime64[M]").astype(int)
-    after_long_gap = months[1:][np.diff(months) > _LONGEST_FILLED_GAP_MONTHS + 1]
-    first = max([months[-1] - FITTED_MONTHS + 1, *after_long_gap])
-    return energy[months >= first].astype(float).asfreq("MS")
+def latest_years(energy: pd.Series) -> pd.Series:
+    """The months to fit, on a monthly grid."""
+    before_first = energy.index[-1] - pd.DateOffset(months=FITTED_MONTHS)
+    return energy[energy.index > before_first].astype(float).asfreq("MS")
 
 
 @dataclass(frozen=True, eq=False)

@@ -86,7 +86,7 @@ def log_degree_days(sample: Sample) -> np.ndarray:
     logs = np.log((excess * sample.months.days_in_month).clip(lower=1))
     if logs.count() < LEAST_MONTHS or logs.dropna().index.month.nunique() < 12:
         raise NotEnoughHistory(
-            f"It needs temperatures for {LEAST_MONTHS} of the fitted months, in all seasons, "
+            f"The model needs temperatures for {LEAST_MONTHS} of the fitted months, in all seasons, "
             f"and has them for {logs.count()}."
         )
     usual = logs.groupby(sample.months.month).transform("mean")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
 from models.calendar import Calendar
@@ -33,13 +34,16 @@ _LOW, _HIGH = QUANTILE_LEVELS.index(0.1), QUANTILE_LEVELS.index(0.9)
 class Members:
     shapes: dict[str, np.ndarray]  # (day, 24), all at the regression's level
     response: Response
+    weather_years: int
 
     @classmethod
     def fit(cls, past: DayTable, days: np.ndarray, calendar: Calendar, daily_weather: DayTable) -> Members:
-        response = regress(past, days, calendar, PastWeather.of(daily_weather))
+        weather = PastWeather.of(daily_weather)
+        response = regress(past, days, calendar, weather)
         regression = np.median(response.by_weather_year, axis=0)
         modulation = at_energy_of(regression, modulate(past, days, calendar)[0])
-        return cls({"regression": regression, "modulation": modulation}, response)
+        weather_years = 0 if weather is None else len(response.by_weather_year)
+        return cls({"regression": regression, "modulation": modulation}, response, weather_years)
 
     def blend(self, weights: dict[str, float]) -> np.ndarray:
         return np.sum([weight * self.shapes[name] for name, weight in weights.items()], axis=0)
@@ -56,7 +60,9 @@ class YearEnsemble:
         outlook = monthly_outlook(known, self._lookup)
         shape = DayTable(date(known.day.year, 1, 1), members.blend(weights))
         possible = scenarios(members.response, days)
-        misfit = _relative_error(members.response.residuals.values, past.values)
+        # The scenarios hold the noise of single hours. A peak is also as wrong as the level of its week.
+        weekly_errors = pd.Series(members.response.residuals.values.mean(axis=1)).rolling(7, 1).mean()
+        misfit = _relative_error(weekly_errors.to_numpy(), past.values)
 
         years, quantiles, start = [], [], 0
         for year, energy_sd in zip(allocate(known, shape, outlook), outlook.log_sd, strict=True):
@@ -69,8 +75,7 @@ class YearEnsemble:
                 quantiles.append(_quantiles(year, widening * spread(to_come), energy_sd))
             start += len(year.load)
         later = later_years(known, outlook, years[-1])
-        weather_years = len(members.response.by_weather_year)
-        forecast = as_forecast(years + later, weights=weights, weather_years=weather_years)
+        forecast = as_forecast(years + later, weights=weights, weather_years=members.weather_years)
         # The sector model gives no quantiles, and a forecast has them for all of its hours or for none.
         if not quantiles or later:
             return forecast

@@ -29,8 +29,8 @@ class PastWeather:
     def of(cls, daily_weather: DayTable) -> PastWeather | None:
         """The mean of the stations. None where there is too little to learn its seasons from."""
         days = day_numbers(daily_weather)
-        observed = np.isfinite(daily_weather.values[..., TEMP_MEAN]).any(axis=1)
-        if observed.sum() < _LEAST_DAYS:
+        observed = np.isfinite(daily_weather.values[..., TEMP_MEAN])
+        if observed.sum(axis=0).max(initial=0) < _LEAST_DAYS:
             return None
         temp, temp_max, humidity, solar = (
             _mean_of_stations(days, daily_weather.values[..., field])
@@ -48,7 +48,7 @@ class PastWeather:
             _above(2, lasting),
         ]
         terms += [_above(temp, 20) * (humidity - 70) / 20, _above(14, temp) * solar / 10]
-        return cls(days, np.column_stack(terms), observed)
+        return cls(days, np.column_stack(terms), observed.any(axis=1))
 
     def on(self, days: np.ndarray) -> np.ndarray:
         """The terms of those days: observed where known, otherwise the mean of the replayed years."""
@@ -77,8 +77,8 @@ def _above(value: np.ndarray | float, threshold: np.ndarray | float) -> np.ndarr
 def _mean_of_stations(days: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Each station counts as its season plus its departure, so that one dropping out shifts nothing."""
     present = np.isfinite(values)
-    stations = np.flatnonzero(present.sum(axis=0) >= min(_LEAST_DAYS, max(1, present.sum(axis=0).max())))
-    if present.any(axis=1).sum() < _LEAST_DAYS:
+    stations = np.flatnonzero(present.sum(axis=0) >= _LEAST_DAYS)
+    if not len(stations):
         return np.zeros(len(days))
     design = np.column_stack([np.ones(len(days)), harmonics(days, 2)])
     seasons = np.column_stack(
