@@ -1,7 +1,8 @@
 """The deployments. Their names and parameters are public."""
 
+from prefect import Flow
 from prefect.deployments.runner import RunnerDeployment
-from prefect.schedules import Cron
+from prefect.schedules import Cron, Schedule
 from prefect.types.entrypoint import EntrypointType
 
 from flows.backfill import backfill
@@ -20,7 +21,7 @@ def define(cron: str | None = None, work_pool: str | None = None) -> list[Runner
         schedule = Cron(cron or NIGHTLY_CRON, timezone=SEOUL.key)
     except ValueError:
         raise InputError(f"'{cron}' is not a cron schedule; write one like '{NIGHTLY_CRON}'.") from None
-    plans = [
+    plans: list[tuple[str, Flow, Schedule | None]] = [
         ("nightly", nightly, schedule),
         ("backfill", backfill, None),
         ("watchdog", watchdog, Cron(_WATCHDOG_CRON, timezone=SEOUL.key)),

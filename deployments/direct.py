@@ -62,14 +62,14 @@ def _run_flow(settings: Settings, call: Callable[[str | None], Value]) -> Value:
     api_url = settings.prefect_api_url or _served_api_url(settings)
     if api_url and is_healthy(api_url):
         try:
-            with _connected(api_url):
+            with connected(api_url):
                 return call(None)
         except Exception as error:
             if isinstance(error, PeakcastError) and is_healthy(api_url):
                 raise
     if api_url:
         log.warning(API_DOWN)
-    with _temporary_server(settings) as server, _connected(server.api_url):
+    with _temporary_server(settings) as server, connected(server.api_url):
         return call(API_DOWN if api_url else None)
 
 
@@ -84,7 +84,7 @@ def _served_api_url(settings: Settings) -> str | None:
 
 
 @contextmanager
-def _connected(api_url: str) -> Iterator[None]:
+def connected(api_url: str) -> Iterator[None]:
     use_api(api_url)
     from prefect import tags
     from prefect.events.worker import EventsWorker

@@ -75,10 +75,12 @@ def nightly(
 
 def _forecast(settings: Settings, names: list[str], night: datetime.date, mode: Mode) -> list[Problem]:
     pieces = {f"forecast {name}": {"series": name, "night": night, "mode": mode} for name in names}
-    found = []
+    found: list[Problem] = []
     for piece, result in fan_out(settings, forecast_series, pieces).items():
-        failed = isinstance(result, PeakcastError)
-        found += [Problem(f"Could not {piece}. {result}", status=RunStatus.FAILED)] if failed else result
+        if isinstance(result, PeakcastError):
+            found.append(Problem(f"Could not {piece}. {result}", status=RunStatus.FAILED))
+        else:
+            found += result
     return found
 
 

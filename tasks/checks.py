@@ -41,6 +41,7 @@ CONTEXT_DAYS = 60
 _SLIP_RATIO = 5
 _METER_SLIP_RATIO = 100
 _STEADY_SPREAD = 2
+_SHORTEST_STEADY_SPELL = pd.Timedelta(days=14)  # or one idle holiday would pass for a steady load
 _FEWEST_FOR_A_LEVEL = 5
 
 _TEMPERATURE_C = (-45, 48)
@@ -87,6 +88,7 @@ def flag_load(values: pd.Series, kind: Kind, is_national: bool) -> pd.Series:
     else:
         with_zeros = values.rolling(earlier.window, closed="left", min_periods=_FEWEST_FOR_A_LEVEL)
         steady = with_zeros.quantile(0.95) < _STEADY_SPREAD * with_zeros.quantile(0.05)
+        steady &= values.index >= values.index.min() + _SHORTEST_STEADY_SPELL
     slipped = (steady & ((positive > _SLIP_RATIO * level) | (positive < level / _SLIP_RATIO))) | (
         positive > _METER_SLIP_RATIO * earlier.quantile(0.99)
     )

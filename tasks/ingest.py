@@ -88,8 +88,7 @@ def ingest(connection: sa.Connection, series: Series, batch: Batch, night: date 
     new = pd.concat([sound[is_new], new_flagged]).assign(source=batch.source, rank=int(batch.rank))
     if night is not None:
         is_recent = new["time"] >= pd.Timestamp(night - timedelta(days=REVISION_DAYS))
-        supersedes = standing["rank"].notna().reindex(new.index, fill_value=False)
-        new["known_from"] = pd.Series(pd.Timestamp(night), index=new.index).where(is_recent & supersedes)
+        new["fetched_for"] = pd.Series(pd.Timestamp(night), index=new.index).where(is_recent)
     if batch.kind is Kind.FINE:
         new["step_minutes"] = batch.step_minutes
     observations.add_rows(connection, batch.kind, series.name, new)

@@ -13,6 +13,8 @@ from tasks.redaction import redact
 
 Item = TypeVar("Item")
 _PROGRESS_LOG_EVERY_S = 10
+# As `extra`, for a line that the command prints anyway.
+NOT_ON_CONSOLE = {"on_console": False}
 
 log = logging.getLogger("peakcast")
 log.setLevel(logging.INFO)
@@ -39,7 +41,8 @@ class _ConsoleHandler(logging.Handler):
     """Writes through the console, so that lines do not tear a progress bar."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        console.print(record.getMessage(), style="yellow" if record.levelno >= logging.WARNING else "dim")
+        if getattr(record, "on_console", True):
+            console.print(record.getMessage(), style="yellow" if record.levelno >= logging.WARNING else "dim")
 
 
 log.addFilter(_mask_record)

@@ -59,11 +59,12 @@ def fetch(settings: Settings, source: Source, nights: Nights, deadline: float, t
     with open_store(settings).read() as connection:
         requests = plan_requests(connection, source, nights)
     answers: list[_Answer] = []
-    stored_at = time.monotonic()
+    done, stored_at = 0, time.monotonic()
     try:
         with Client(settings, deadline) as client:
-            for done, request in enumerate(track(requests, source.title)):
+            for request in track(requests, source.title):
                 answers.append((request, _ask(client, source, request)))
+                done += 1
                 if time.monotonic() - stored_at > _STORE_EVERY_S:
                     _store(settings, source, answers, nights, tally)
                     stored_at = time.monotonic()

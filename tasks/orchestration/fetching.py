@@ -6,8 +6,6 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from prefect.utilities.annotations import quote
-
 from models.errors import PeakcastError
 from tasks.alerts import problems
 from tasks.alerts.problems import Problem
@@ -53,7 +51,7 @@ def _fetch_kind(settings: Settings, kind: Kind, nights: Nights, deadline: float)
         tally = Fetched()
         try:
             task = as_task(fetch, settings, f"fetch {source.name}", own_deadline)
-            task(settings, quote(source), nights, own_deadline, quote(tally))
+            task(settings, source, nights, own_deadline, tally)
             kma_answered = True
         except PeakcastError as error:
             log.warning("%s", error)

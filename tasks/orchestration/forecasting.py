@@ -3,8 +3,6 @@
 from collections import Counter
 from datetime import date
 
-from prefect.utilities.annotations import quote
-
 from models.errors import PeakcastError
 from models.forecast import Product
 from tasks.alerts.problems import Problem
@@ -22,7 +20,7 @@ def forecast_series(settings: Settings, series: str, night: date, mode: Mode) ->
     problems = []
     for product in PRODUCTS:
         try:
-            as_task(publisher.publish, settings, f"forecast {series} {product}")(night, quote(product))
+            as_task(publisher.publish, settings, f"forecast {series} {product}")(night, product)
         except PeakcastError as error:
             what = f"{series}: the {product} forecast could not be stored. {error}"
             problems.append(Problem(what, f"Then run `peakcast run --date {night}`.", RunStatus.FAILED))

@@ -10,7 +10,7 @@ from tasks.alerts import outbox, problems
 from tasks.alerts.messages import alert_night
 from tasks.alerts.problems import Problem, status_of
 from tasks.briefing import Briefing, read_briefings
-from tasks.log import log
+from tasks.log import NOT_ON_CONSOLE, log
 from tasks.orchestration.artifacts import show_in_ui
 from tasks.orchestration.housekeeping import close_dead_runs
 from tasks.publishing.missed import missed_nights
@@ -64,7 +64,7 @@ def score_and_report(settings: Settings, night: date, only_series: str | None) -
     found = problems.from_briefings(briefings, settings)
     for briefing in briefings:
         if briefing.peak is not None:
-            log.info("%s", briefing.headline())
+            log.info("%s", briefing.headline(), extra=NOT_ON_CONSOLE)
             found += _present(settings, briefing)
     return found
 

@@ -106,7 +106,7 @@ def heat_map(year_of_hours: np.ndarray) -> Markup:
         axes.grid(visible=False)
         axes.set_xticks(_MONTH_STARTS + 15, [str(month) for month in range(1, 13)])
         axes.set_yticks(range(0, 25, 6))
-        axes.figure.colorbar(image, format=_NUMBERS, pad=0.02).outline.set_visible(False)  # type: ignore[operator]
+        axes.figure.colorbar(image, format=_NUMBERS, pad=0.02).outline.set_visible(False)
         return _svg(axes)
 
 

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from models.day_table import DAY, DayTable, days_from
+from models.day_table import DayTable, days_from
 from models.history import History
 from models.series import Series
 from models.weather import DAILY_FIELDS, HOURLY_FIELDS
-from tasks.batch import Kind, Rank
+from tasks.batch import KEY_COLUMNS, Kind, Rank
 from tasks.store import weather_forecasts
 from tasks.store.observations import read_rows, resolve
 
 _DEFAULT_FINE_STEP_MINUTES = 5
+_ALWAYS = pd.Timestamp("1900-01-01")
 ToTable = Callable[[pd.DataFrame], DayTable]
 
 
@@ -25,7 +26,7 @@ def read_history(connection: sa.Connection, series: Series, first_night: date, l
 
     def rows_of(kind: Kind, *columns: str) -> pd.DataFrame:
         owners = series.stations if kind.is_weather else series.name
-        return read_rows(connection, kind, owners, columns=[*columns, "known_from"])
+        return read_rows(connection, kind, owners, columns=[*columns, "fetched_for"])
 
     def table(kind: Kind, rows: pd.DataFrame, to_table: ToTable) -> DayTable:
         return _with_revisions(kind, rows, to_table, days_from(first_night, last_night))
@@ -58,17 +59,20 @@ def read_history(connection: sa.Connection, series: Series, first_night: date, l
 
 
 def _with_revisions(kind: Kind, rows: pd.DataFrame, to_table: ToTable, nights: list[date]) -> DayTable:
-    late = rows[rows["known_from"] > pd.Timestamp(nights[0])]
-    revised_days = late["time"].dt.normalize()
-    candidates = rows[rows["time"].dt.normalize().isin(revised_days)]
+    """A time's first value counts as known the next midnight, and a revision from the night that fetched it."""
+    day = rows["time"].dt.normalize()
+    recent = rows[day.isin(day[rows["fetched_for"] > pd.Timestamp(nights[0])])]
+    fetched_for = recent["fetched_for"].fillna(_ALWAYS)
+    first_fetched_for = fetched_for.groupby([recent[key] for key in KEY_COLUMNS[kind]]).transform("min")
+    known_from = fetched_for.where(fetched_for > first_fetched_for, _ALWAYS)
+    day = day[recent.index]
     seen_by_night = {}
-    for night in nights if len(late) else ():
+    for night in nights if len(recent) else ():
         midnight = pd.Timestamp(night)
-        days = revised_days[(revised_days < midnight) & (late["known_from"] > midnight)].unique()
-        if len(days):
-            had = candidates[candidates["time"].between(days.min(), days.max() + DAY, inclusive="left")]
-            then = to_table(resolve(had[~(had["known_from"] > midnight)], kind))
-            seen_by_night[night] = {day.date(): then.on(day.date()) for day in days}
+        revised_days = day[(day < midnight) & (known_from > midnight)].unique()
+        if len(revised_days):
+            then = to_table(resolve(recent[day.isin(revised_days) & (known_from <= midnight)], kind))
+            seen_by_night[night] = {revised.date(): then.on(revised.date()) for revised in revised_days}
     return replace(to_table(resolve(rows, kind)), seen_by_night=seen_by_night)
 
 

@@ -1,6 +1,6 @@
 """The job's record of its own work: runs, what became of each product, and what has been fetched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
 
@@ -82,7 +82,7 @@ def read_runs(
         query = query.where(runs.c.night == night)
     if status:
         query = query.where(runs.c.status == status.value)
-    return [Run(**row._asdict() | {"status": RunStatus(row.status)}) for row in connection.execute(query)]
+    return [replace(Run(**row._asdict()), status=RunStatus(row.status)) for row in connection.execute(query)]
 
 
 def record_outcome(connection: sa.Connection, outcome: Outcome, inputs_version: str) -> None:

@@ -28,8 +28,8 @@ def _arrival_columns(kind: Kind) -> list[sa.Column]:
 
 
 def _observation_columns(kind: Kind) -> list[sa.Column]:
-    # known_from is the first night that had this row, where that is later than the next midnight.
-    return [*_arrival_columns(kind), _required("rank", sa.Integer), sa.Column("known_from", sa.Date)]
+    # fetched_for is the night that fetched a recent row. Without it, the row is history.
+    return [*_arrival_columns(kind), _required("rank", sa.Integer), sa.Column("fetched_for", sa.Date)]
 
 
 def _series_column(primary_key: bool = False) -> sa.Column:

@@ -47,20 +47,19 @@ def daily_for_nights(
     Best is a fresh issue before an old one, then KMA's before another's, then the newest.
     """
     day = sa.func.date(table.c.time, type_=sa.Date)
-    number = sa.Double()
     query = (
         sa.select(
             *(table.c[name] for name in _ISSUE),
             day.label("day"),
-            sa.func.avg(table.c.temp_c, type_=number).label("temp_mean_c"),
+            sa.func.avg(table.c.temp_c, type_=sa.Double).label("temp_mean_c"),
             sa.func.coalesce(sa.func.min(table.c.temp_min_c), sa.func.min(table.c.temp_c)).label(
                 "temp_min_c"
             ),
             sa.func.coalesce(sa.func.max(table.c.temp_max_c), sa.func.max(table.c.temp_c)).label(
                 "temp_max_c"
             ),
-            sa.func.avg(table.c.humidity_pct, type_=number).label("humidity_pct"),
-            sa.func.avg(table.c.wind_ms, type_=number).label("wind_ms"),
+            sa.func.avg(table.c.humidity_pct, type_=sa.Double).label("humidity_pct"),
+            sa.func.avg(table.c.wind_ms, type_=sa.Double).label("wind_ms"),
             sa.func.sum(table.c.solar_past_hour_mj_m2).label("solar_mj_m2"),
         )
         .where(table.c.station.in_(stations), table.c.flag.is_(None))

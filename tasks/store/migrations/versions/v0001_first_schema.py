@@ -82,7 +82,7 @@ def _create_arrivals(table: str, values: str, *others: sa.Column) -> None:
 
 
 def _ranking() -> list[sa.Column]:
-    return [*_columns("rank", sa.Integer), *_columns("known_from", sa.Date, nullable=True)]
+    return [*_columns("rank", sa.Integer), *_columns("fetched_for", sa.Date, nullable=True)]
 
 
 def _create_observations() -> None:

@@ -1,0 +1,76 @@
+"""What every registered model must do."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from models.day_table import DAY, DayTable
+from models.errors import ModelError
+from models.forecast import Product
+from models.registry import FACTORIES, PUBLISHING_ORDER, Models
+from models.series import Plan, Sector
+from tests.synthetic import synthetic_history
+
+NIGHT = date(2023, 8, 15)  # a holiday
+EVERY_MODEL = [(product, name) for product, names in FACTORIES.items() for name in names]
+TABLES = ("peak", "hourly", "fine", "daily_weather")
+SECTOR = Sector("all", np.ones((12, 3, 24)), dict.fromkeys(range(2023, 2026), 550_000.0))
+HISTORY = replace(synthetic_history(), plan=Plan(sectors=(SECTOR,), fine_step_minutes=15))
+
+
+def with_a_false_future(history):
+    """Load from the night on, weather past the target days, and sales not yet out."""
+
+    def spoiled(table, first_false_day):
+        values = table.values.copy()
+        values[(first_false_day - table.first_day).days :] *= 3
+        return DayTable(table.first_day, values)
+
+    tables = {
+        name: spoiled(getattr(history, name), NIGHT + 2 * DAY * (name == "daily_weather")) for name in TABLES
+    }
+    return replace(history, **tables, sales=history.sales.where(history.sales.index < "2023-06-01", 1.0))
+
+
+@pytest.fixture(scope="module")
+def fresh():
+    return Models()
+
+
+@pytest.fixture(scope="module")
+def used():
+    return Models()
+
+
+@pytest.mark.parametrize(("product", "name"), EVERY_MODEL)
+def test_a_forecast_is_whole_and_depends_on_neither_the_future_nor_earlier_calls(product, name, fresh, used):
+    forecast = fresh.get(product, name).forecast(HISTORY.known_on(NIGHT))
+    assert forecast.times.dtype == "datetime64[m]"
+    assert pd.Index(forecast.times).is_monotonic_increasing
+    expected = {Product.PEAK: 2, Product.HOURLY: 48, Product.FINE: 96, Product.YEAR: 8760 * 2 + 8784}
+    assert len(forecast.values) == len(forecast.times) == expected.get(product, 31)
+    assert (forecast.values > 0).all()
+    if forecast.quantiles is not None:
+        assert (np.diff(forecast.quantiles, axis=1) >= 0).all()
+
+    false_future = with_a_false_future(HISTORY)
+    if product in (Product.PEAK, Product.HOURLY, Product.FINE):
+        used.get(product, name).forecast(false_future.known_on(NIGHT + 3 * DAY))
+    again = used.get(product, name).forecast(false_future.known_on(NIGHT))
+    np.testing.assert_allclose(again.values, forecast.values, rtol=1e-8)
+    if forecast.quantiles is not None:
+        np.testing.assert_allclose(again.quantiles, forecast.quantiles, rtol=1e-8)
+
+
+@pytest.mark.parametrize(("product", "name"), EVERY_MODEL)
+def test_without_history_a_model_says_so(product, name):
+    known = replace(HISTORY, plan=Plan()).known_on(date(2018, 6, 1))
+    with pytest.raises(ModelError, match=r"\w+ \w+"):
+        Models().get(product, name).forecast(known)
+
+
+def test_every_fallback_is_registered():
+    assert all(set(names) <= set(FACTORIES[product]) for product, names in PUBLISHING_ORDER.items())
