@@ -31,14 +31,14 @@ _STEPS = 40
 _PULL_TO_START = 0.1
 
 
-def _values(kernel: Kernel) -> list[float]:
+def values_of(kernel: Kernel) -> list[float]:
     values: list[float] = []
     for term in kernel.terms.values():
         values += [*term.linear.values(), *term.smooth.values(), *filter(None, [term.memory_days])]
     return [*values, *kernel.noise.values()]
 
 
-def _with_values(kernel: Kernel, values: Iterator[float]) -> Kernel:
+def with_values(kernel: Kernel, values: Iterator[float]) -> Kernel:
     terms = {
         name: Term(
             dict(zip(term.linear, values, strict=False)),
@@ -58,7 +58,7 @@ def _by_group(by_column: np.ndarray, names: list[str], features: Features) -> li
 def cost(
     kernel: Kernel, days: np.ndarray, features: Features, targets: np.ndarray
 ) -> tuple[float, np.ndarray]:
-    """The negative log likelihood of one output, and its gradient in the logarithms of `_values`."""
+    """The negative log likelihood of one output, and its gradient in the logarithms of `values_of`."""
     points, apart = Points.of(kernel, days, features), np.abs(days[:, None] - days).astype(float)
     terms = list(enumerate(kernel.terms.values()))
     likenesses = [likeness(term, index, points, points, apart) for index, term in terms]
@@ -98,20 +98,20 @@ def tune(
     track = Track(hours_and_peaks_between, 25, circumstances)
     track.update(known, 0)
     learner = track.learner(horizon)
-    days = learner.usable_days(LOOKBACK_DAYS, circumstances.window.row(night))
+    days = learner.training_days(LOOKBACK_DAYS, circumstances.window.row(night))
     features, levels = learner.features(days, circumstances.paths(days, learner.foresights))
     targets = track.scale.from_load(track.loads[days][:, _OUTPUTS]) - levels
-    start = np.log(_values(kernel))
+    start = np.log(values_of(kernel))
 
     def penalised(logs: np.ndarray) -> tuple[float, np.ndarray]:
-        value, gradient = cost(_with_values(kernel, iter(np.exp(logs))), days, features, targets)
+        value, gradient = cost(with_values(kernel, iter(np.exp(logs))), days, features, targets)
         return value + _PULL_TO_START * ((logs - start) ** 2).sum() / 2, gradient + _PULL_TO_START * (
             logs - start
         )
 
     best = minimize(penalised, start, jac=True, method="L-BFGS-B", options={"maxfun": steps})
     print(f"# negative log likelihood a day: {best.fun / len(days):.4f}", file=sys.stderr)
-    return _with_values(kernel, (float(f"{value:.2g}") for value in np.exp(best.x)))
+    return with_values(kernel, (float(f"{value:.2g}") for value in np.exp(best.x)))
 
 
 def table_of(columns: list[Kernel]) -> dict[tuple[str, str], dict[str, tuple[float, ...]]]:

@@ -11,8 +11,9 @@ _LEAST_ERROR = 0.01
 _LARGEST_BIAS = 2.0  # larger errors count as this much, so that a bad day is not taken for a bias
 _UNBIASED_PRIOR_DAYS = 10.0
 _POOR_PRIOR_DAYS = 1.0
-_WILD_BEYOND_RANGE = 40.0
-_WILD_FROM_MEDIAN = 40.0
+_FAR = 40.0
+_NEAR = 10.0
+_RECENT_DAYS = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +25,24 @@ class Blend:
 
 
 def wild_members(forecasts: Mapping[str, np.ndarray], actuals: np.ndarray) -> list[str]:
-    """Members whose forecast is no number, far outside all loads seen, or far from most other members'."""
-    low, high = np.nanmin(actuals) - _WILD_BEYOND_RANGE, np.nanmax(actuals) + _WILD_BEYOND_RANGE
-    sane = {name: values for name, values in forecasts.items() if ((values > low) & (values < high)).all()}
+    """Members that give no number, are far outside all loads seen, or are far from most other members.
+
+    A member that is near the recent loads is not outvoted: after a change of level it may be the first right.
+    """
+    seen = actuals[np.isfinite(actuals[:, 0])]
+    sane = {name: values for name, values in forecasts.items() if _is_within(_FAR, values, seen)}
     if len(sane) > 2:
         median = np.sort(list(sane.values()), axis=0)[len(sane) // 2]
         sane = {
             name: values
             for name, values in sane.items()
-            if np.abs(values - median).mean() < _WILD_FROM_MEDIAN
+            if _is_within(_FAR, values, median) or _is_within(_NEAR, values, seen[-_RECENT_DAYS:])
         }
     return [name for name in forecasts if name not in sane]
+
+
+def _is_within(margin: float, values: np.ndarray, others: np.ndarray) -> bool:
+    return bool(values.min() > others.min() - margin and values.max() < others.max() + margin)
 
 
 def blend(members: Mapping[str, np.ndarray], actuals: np.ndarray) -> Blend:

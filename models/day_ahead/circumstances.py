@@ -31,14 +31,14 @@ class Circumstances:
                 self._outlooks[key] = Outlook(self.weather, *key)
             self._outlooks[key].update(known)
 
-    def foreseen(self, foresight: Foresight, lead: int) -> np.ndarray:
-        """(window, summary): each day's weather as it was known at one of tonight's leads."""
-        return self._outlooks[foresight, lead].summaries
+    def outlook(self, foresights: Foresights) -> Outlook:
+        """How the weather of the last of these days was known, on every night."""
+        return self._outlooks[foresights[-1], len(foresights)]
 
     def paths(self, days: np.ndarray, foresights: Foresights = ()) -> np.ndarray:
         """The weather leading up to each day, as its night of issue knew it; by default, as observed."""
         paths = self.weather.summaries[days[:, None] - np.arange(PATH_DAYS)]
         for lead, foresight in enumerate(foresights, start=1):
             back = len(foresights) - lead
-            paths[:, back] = self.foreseen(foresight, lead)[days - back]
+            paths[:, back] = self._outlooks[foresight, lead].summaries[days - back]
         return paths

@@ -58,10 +58,7 @@ class DayAhead:
         self.day = known.day + (len(foresights) - 1) * DAY
         self._night, self._members, self._foresights = known.day, members, foresights
         self._opinions = members.ask(known, foresights)
-        rows, circumstances = self._opinions.rows, members.circumstances
-        self._clues = difficulty_clues(
-            circumstances.calendar.on(rows), circumstances.foreseen(foresights[-1], len(foresights))[rows]
-        )
+        self._clues = difficulty_clues(members.circumstances, foresights, self._opinions.rows)
         self.peak = self._estimate(self._opinions.peak, members.peaks, "peak")
 
     def hours(self) -> Estimate:
@@ -71,8 +68,8 @@ class DayAhead:
         hours = self._estimate(self._opinions.hours, track, "hourly load")
         return replace(
             hours,
-            values=np.minimum(hours.values, self.peak.values),
-            quantiles=np.minimum(hours.quantiles, self.peak.quantiles),
+            values=_capped(hours.values, self.peak.values),
+            quantiles=_capped(hours.quantiles, self.peak.quantiles),
         )
 
     def likely_hour(self) -> int | None:
@@ -122,6 +119,11 @@ class DayAhead:
             weights=blended.weights,
             notes=tuple(notes),
         )
+
+
+def _capped(hours: np.ndarray, peak: np.ndarray) -> np.ndarray:
+    """A hair under the peak, whose last digits may differ when it is worked out in another call."""
+    return np.minimum(hours, peak - 1e-8 * np.abs(peak))
 
 
 def _too_little(track: Track, what: str, night: date) -> NotEnoughHistory:

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from models.day_ahead.kernel import Features
+from models.day_ahead.circumstances import Circumstances, Foresights
 from models.day_ahead.station_weather import SUN, TEMP
 from models.forecast import QUANTILE_LEVELS
 
@@ -24,8 +24,10 @@ _OVERFIT_DAYS = 10
 ADAPTATION_RATE = 0.02
 
 
-def difficulty_clues(calendar: Features, weather: np.ndarray) -> np.ndarray:
+def difficulty_clues(circumstances: Circumstances, foresights: Foresights, rows: np.ndarray) -> np.ndarray:
     """(day, clue): what is known beforehand about how hard each day is to forecast."""
+    calendar, outlook = circumstances.calendar.on(rows), circumstances.outlook(foresights)
+    weather = outlook.summaries[rows]
     cosine, sine = calendar["season"].T
     return np.column_stack(
         [
@@ -35,6 +37,7 @@ def difficulty_clues(calendar: Features, weather: np.ndarray) -> np.ndarray:
             (12 - weather[:, TEMP]).clip(min=0) / 7,
             (weather[:, TEMP] - 19).clip(min=0) / 3.5,
             (weather[:, SUN] - 14) / 7,
+            outlook.is_recorded[rows],  # real forecasts may be better or worse than their stand-in
         ]
     )
 

@@ -38,7 +38,8 @@ class Learner:
 
     def __init__(self, horizon: Horizon | None, loads: np.ndarray, circumstances: Circumstances) -> None:
         """`loads` is (window, output) on the learners' scale. Its owner keeps it up to date."""
-        self._lead, self.foresights = (horizon.lead, horizon.foresights) if horizon else (None, ())
+        self._lead = horizon.lead if horizon else None
+        self.foresights: Foresights = horizon.foresights if horizon else ()
         self.kernel = kernels.LEVELS
         if horizon:
             exact = self.foresights[-1] is Foresight.EXACT
@@ -61,8 +62,8 @@ class Learner:
         replay = self._replays[horizon]
         first_load = int(np.isfinite(self._loads[:, -1]).argmax())
         first = max(replay.done, self._circumstances.window.first_replayed, first_load + _WARM_UP_DAYS)
-        asked = np.append(self.usable_days(first, today), today + len(horizon.foresights) - 1)
-        new = self.usable_days(self._done, today)
+        asked = np.append(self._usable_days(first, today), today + len(horizon.foresights) - 1)
+        new = self.training_days(self._done, today)
 
         days = np.concatenate([new, asked])
         paths = [
@@ -86,7 +87,15 @@ class Learner:
         features, levels = self.features(days, paths, versions)
         return levels + self._process.predict(Points.of(self.kernel, days, features), days)
 
-    def usable_days(self, first: int, end: int) -> np.ndarray:
+    def training_days(self, first: int, end: int) -> np.ndarray:
+        days = self._usable_days(first, end)
+        if self._lead is not None or first >= self._circumstances.window.last_year:
+            return days
+        # For levels, every second plain day of the older years teaches as much, in half the time.
+        unusual = self._circumstances.calendar.on(days)["unusual"][:, 0] >= 0.5
+        return days[unusual | (days % 2 == 0) | (days >= self._circumstances.window.last_year)]
+
+    def _usable_days(self, first: int, end: int) -> np.ndarray:
         days = np.arange(first, end)
         return days[np.isfinite(self._loads[days, -1] + self._loads[days - (self._lead or 0), -1])]
 

@@ -15,6 +15,8 @@ _NATIONAL_WEEKLY_CHANGE = 0.045
 _LEAST_WEEKLY_CHANGE = 0.001
 _FLOOR_SHARE = 0.25
 _LOW_QUANTILE = 0.01
+_KNEE = 0.05
+_LARGEST_EXPONENT = 100.0
 
 
 def peaks_between(known: Known, first: date) -> np.ndarray:
@@ -49,8 +51,8 @@ class LoadScale:
     """Logarithms, shifted clear of zero and stretched so that any series moves as much as the nation's.
 
     >>> scale = LoadScale.of(np.array([[0.0], [40.0], [50.0]]))
-    >>> scale.to_load(scale.from_load(np.array([0.0, 45.0]))).round(9).tolist()
-    [0.0, 45.0]
+    >>> scale.to_load(scale.from_load(np.array([-20.0, 1.0, 45.0]))).round(9).tolist()
+    [-20.0, 1.0, 45.0]
     """
 
     offset: float
@@ -70,7 +72,10 @@ class LoadScale:
 
     def from_load(self, loads: np.ndarray) -> np.ndarray:
         ratios = (loads + self.offset) / self.reference
-        return np.log(np.maximum(ratios, _FLOOR_SHARE / 2)) / self.unit
+        # Below the knee a straight line takes over, so that no later load is out of reach.
+        return (np.log(np.maximum(ratios, _KNEE)) + np.minimum(ratios / _KNEE - 1, 0)) / self.unit
 
     def to_load(self, values: np.ndarray) -> np.ndarray:
-        return self.reference * np.exp(values * self.unit) - self.offset
+        above_knee = values * self.unit - np.log(_KNEE)
+        ratios = _KNEE * (np.exp(above_knee.clip(0, _LARGEST_EXPONENT)) + np.minimum(above_knee, 0))
+        return self.reference * ratios - self.offset

@@ -19,6 +19,7 @@ _CORRECTION_PENALTY = 10.0
 _RECORD_WEIGHT = 5.0  # of a day with a real forecast, against one with the stand-in
 _TYPICAL_CHANGE = np.array([3.0, 1.5, 1.5, 10.0, 5.0])
 _RECENT_DAYS = 14
+_REAL = (WeatherOrigin.KMA_FORECAST, WeatherOrigin.OTHER_FORECAST)
 
 
 class Foresight(Enum):
@@ -67,34 +68,40 @@ class Outlook:
         self._first = self._done = LOOKBACK_DAYS + lead - 1
         self.summaries = weather.summaries.copy()
         self._recorded_errors = np.full_like(weather.readings, np.nan)
-        self._is_recorded = np.zeros(self._window.size, dtype=bool)
+        self.is_recorded = np.zeros(self._window.size, dtype=bool)
         self._uncorrected = np.zeros((self._window.size, MEANS))
         self._clues = np.zeros((self._window.size, 3 * MEANS - 3))
 
     def forget_from(self, row: int) -> None:
         self._done = max(self._first, min(self._done, row))
+        self.is_recorded[self._done :], self._recorded_errors[self._done :] = False, np.nan
 
     def update(self, known: Known) -> None:
         today = self._window.row(known.day)
         days = np.append(np.arange(self._done, today), today + self._lead - 1)
-        readings = np.stack(
-            [self._replayed(known, day) for day in days[:-1]]
-            + [readings_of(known.target_weather[self._lead - 1].daily)]
-        )
+        readings = self._weather.readings[days]
+        if self._foresight is not Foresight.EXACT:
+            for index in np.flatnonzero(days[:-1] >= self._first_with_weather(known)):
+                readings[index] = self._replayed(known, days[index])
+        tonight = known.target_weather[self._lead - 1]
+        readings[-1], self.is_recorded[days[-1]] = readings_of(tonight.daily), tonight.origin in _REAL
         nights = days - self._lead + 1
-        # Tonight's forecast is real if there is a record at all; without one the bias is zero.
-        for index in [*np.flatnonzero(self._is_recorded[days[:-1]]), -1]:
+        for index in np.flatnonzero(self.is_recorded[days]):
             readings[index] -= self._bias(nights[index])
         self.summaries[days] = self._weather.summarise(readings, nights)
         if self._foresight in (Foresight.FORECAST, Foresight.CLIMATE):
             self._correct(days, nights)
         self._done = today
 
+    def _first_with_weather(self, known: Known) -> int:
+        tables = (known.daily_weather, known.past_weather_forecasts)
+        return self._window.row(min((table.first_day for table in tables if len(table)), default=known.day))
+
     def _replayed(self, known: Known, row: int) -> np.ndarray:
         weather = foreseen(known, self._window.day(row - self._lead + 1), self._lead, self._foresight)
         readings = readings_of(weather.daily)
-        self._is_recorded[row] = recorded = weather.origin is WeatherOrigin.OTHER_FORECAST
-        self._recorded_errors[row] = readings - self._weather.readings[row] if recorded else np.nan
+        if weather.origin in _REAL:
+            self.is_recorded[row], self._recorded_errors[row] = True, readings - self._weather.readings[row]
         return readings
 
     def _bias(self, night: int) -> np.ndarray:
@@ -117,7 +124,7 @@ class Outlook:
         refits = nights - nights % _CORRECTION_STEP_DAYS
         for refit in np.unique(refits):
             past = slice(max(self._first, refit - _CORRECTION_DAYS), refit)
-            weights = self._weather.is_observed[past] * np.where(self._is_recorded[past], _RECORD_WEIGHT, 1)
+            weights = self._weather.is_observed[past] * np.where(self.is_recorded[past], _RECORD_WEIGHT, 1)
             weighted = self._clues[past].T * weights
             coefficients = np.linalg.solve(
                 weighted @ self._clues[past] + _CORRECTION_PENALTY * np.eye(len(weighted)),

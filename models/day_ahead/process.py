@@ -10,7 +10,7 @@ from scipy.linalg.lapack import dtrtri
 
 from models.day_ahead.kernel import Kernel, Points, covariance
 
-_BLOCK_ROWS = 64
+_BLOCK_ROWS = 48
 # A day that surprises by more standard deviations than this teaches no more than one that far out.
 LARGEST_SURPRISE = 4.0
 

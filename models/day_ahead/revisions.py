@@ -8,6 +8,7 @@ from models.day_table import DAY, DayTable
 from models.history import Known
 
 _SPARE_DAYS = 366
+_WEATHER_YEARS = 17  # no member looks further back, and comparing decades more would slow a backtest
 
 
 class _Copy:
@@ -37,6 +38,11 @@ class _Copy:
         return changed
 
 
+def _recent(weather: DayTable, year: int) -> DayTable:
+    first_day = max(weather.first_day, date(year - _WEATHER_YEARS, 1, 1))
+    return DayTable(first_day, weather.values[(first_day - weather.first_day).days :])
+
+
 class Revisions:
     def __init__(self) -> None:
         self._copies = [_Copy() for _ in range(4)]
@@ -44,7 +50,12 @@ class Revisions:
 
     def first_changed_day(self, known: Known) -> date:
         """Everything before this day is as it was in the previous call."""
-        tables = (known.peak, known.hourly, known.daily_weather, known.past_weather_forecasts)
+        tables = (
+            known.peak,
+            known.hourly,
+            _recent(known.daily_weather, known.day.year),
+            known.past_weather_forecasts,
+        )
         changed = [copy.update(table) for copy, table in zip(self._copies, tables, strict=True)]
         previous_night, self._previous_night = self._previous_night, known.day
         return min(*changed, previous_night, known.day)

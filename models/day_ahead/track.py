@@ -39,7 +39,7 @@ class Track:
         present = np.flatnonzero(np.isfinite(self.loads[:, -1]))
         self.day_count = len(present)
         self.missing_days = today - 1 - int(present[-1]) if len(present) else today
-        scaled_on = self._scaling_row(known.day, present)
+        scaled_on = self._scaling_row(known.day, present[self.loads[present, -1] != 0])
         if scaled_on != self._scaled_on or start < scaled_on:
             self._scaled_on = scaled_on
             scale = LoadScale.of(self.loads[:scaled_on]) if len(present) else self.scale
@@ -61,11 +61,11 @@ class Track:
         """Drop a learner that failed halfway through its work."""
         self._learners.pop(horizon, None)
 
-    def _scaling_row(self, night: date, present: np.ndarray) -> int:
+    def _scaling_row(self, night: date, days_with_load: np.ndarray) -> int:
         """A new scale means learning all over again, so the longer the history, the rarer it is."""
         # Mid-month, because the last days before a night are often revised in the nights that follow.
         last_december = self._window.row(date(night.year - 1, 12, 15))
         for row, needed in ((last_december, 365), (self._window.row(night.replace(day=1)), MIN_DAYS)):
-            if np.searchsorted(present, row) >= needed:
+            if np.searchsorted(days_with_load, row) >= needed:
                 return row
         return self._window.row(night)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from models.day_table import DAY
 from models.weather import LEADS
@@ -23,17 +24,21 @@ class Window:
 
     year: int
 
-    @property
+    @cached_property
     def first_day(self) -> date:
         return date(self.year - PAST_YEARS, 1, 1) - LOOKBACK_DAYS * DAY
 
-    @property
+    @cached_property
     def size(self) -> int:
         return self.row(date(self.year, 12, 31)) + LEADS
 
-    @property
+    @cached_property
     def first_replayed(self) -> int:
         return self.row(date(self.year - _REPLAYED_YEARS, 1, 1))
+
+    @cached_property
+    def last_year(self) -> int:
+        return self.row(date(self.year - 1, 1, 1))
 
     def row(self, day: date) -> int:
         return (day - self.first_day).days
