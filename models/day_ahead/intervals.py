@@ -21,7 +21,7 @@ _RECENCY = 0.93 ** np.arange(42)
 _SHAPE_DAYS = 365
 # Widths fitted to few errors fit those errors too well.
 _OVERFIT_DAYS = 10
-ADAPTATION_RATE = 0.02
+ADAPTATION_RATE = 0.05
 
 
 def difficulty_clues(circumstances: Circumstances, foresights: Foresights, rows: np.ndarray) -> np.ndarray:

@@ -7,7 +7,6 @@ from functools import cached_property
 from models.day_table import DAY
 from models.weather import LEADS
 
-PAST_YEARS = 6
 # Forecasts of this many past years, and of the current one, are replayed to weigh members and set intervals.
 _REPLAYED_YEARS = 3
 # No feature reaches further back than this, and the window starts as much earlier.
@@ -23,10 +22,11 @@ class Window:
     """
 
     year: int
+    past_years: int = 6
 
     @cached_property
     def first_day(self) -> date:
-        return date(self.year - PAST_YEARS, 1, 1) - LOOKBACK_DAYS * DAY
+        return date(self.year - self.past_years, 1, 1) - LOOKBACK_DAYS * DAY
 
     @cached_property
     def size(self) -> int:
