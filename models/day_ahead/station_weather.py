@@ -14,6 +14,8 @@ MEANS = 5
 _MILD_DAY = np.array([15.0, 4.5, 5.0, 65.0, 14.0])
 # Where the fitted weights start: roughly each region's share of the nation's load.
 _SHARES = {"108": 25, "159": 17, "143": 13, "133": 12, "156": 10, "119": 10, "112": 6, "114": 5, "184": 2}
+# For radiation, roughly its share of the solar panels, most of which stand in the south-west.
+_SOLAR_SHARES = {"108": 5, "159": 8, "143": 16, "133": 22, "156": 28, "119": 8, "112": 4, "114": 7, "184": 2}
 _OTHER_SHARE = 10
 _RECENCY = 0.8 ** np.arange(LOOKBACK_DAYS)[::-1]
 
@@ -29,7 +31,10 @@ def readings_of(daily: np.ndarray) -> np.ndarray:
 class StationWeather:
     def __init__(self, window: Window, stations: tuple[str, ...]) -> None:
         self.window = window
-        self._shares = np.array([_SHARES.get(station, _OTHER_SHARE) for station in stations], float)[:, None]
+        by_field = [_SOLAR_SHARES if field == SUN else _SHARES for field in range(MEANS)]
+        self._shares = np.array(
+            [[shares.get(name, _OTHER_SHARE) for name in stations] for shares in by_field]
+        ).T
         self.readings = np.full((window.size, len(stations), MEANS), np.nan)
         self._lately = np.full_like(self.readings, np.nan)  # the recent mean, as each night knew it
         self.summaries = np.zeros((window.size, MEANS + 2 * len(stations)))
