@@ -31,6 +31,8 @@ def define(cron: str | None = None, work_pool: str | None = None) -> list[Runner
             flow,
             name,
             schedule=when,
+            # On a schedule of the operator's own, the watchdog cannot know when a night is due.
+            parameters={"check_tonight": cron is None} if flow is watchdog else None,
             paused=False,
             tags=[TAG],
             description=(flow.description or "").split("\n")[0],

@@ -31,7 +31,7 @@ def run_until_stopped(
     _drop_overdue_slots([runner.add_deployment(deployment) for deployment in define(cron)])  # type: ignore[misc]
     close_dead_runs(settings)
     # A slot that falls during a restart is lost, so look at our own tables.
-    if cron is None and clock.now().time() >= clock.ISSUE_TIME and why_unfinished(settings, clock.today()):
+    if cron is None and why_unfinished(settings, clock.today()):
         start_night(clock.today())
     on_ready()
     with suppress(KeyboardInterrupt):

@@ -18,9 +18,14 @@ from tasks.settings import load_settings
     persist_result=False,
 )
 @scrubbed
-def watchdog() -> None:
-    """Alert if tonight has no forecast and no run under way, and start one."""
+def watchdog(check_tonight: bool = True) -> None:
+    """Alert if tonight has no forecast and no run under way, and start one.
+
+    Args:
+        check_tonight: Off: only resend alerts and purge old runs.
+    """
     settings = load_settings()
     as_task(outbox.flush, settings, "resend alerts")(settings)
-    as_task(watch_night, settings, "check tonight")(settings, clock.night_due(), run_url(flow_run.id))
+    if check_tonight:
+        as_task(watch_night, settings, "check tonight")(settings, clock.night_due(), run_url(flow_run.id))
     as_task(purge_old_runs, settings, "purge old runs")(settings)

@@ -62,6 +62,7 @@ class Postgres:
         template = copy_of_url.rsplit("/", 1)[1] if copy_of_url else "template0"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+            connection.execute("CHECKPOINT")  # or a crash would rewind the copied sequences
         return self.url(name)
 
     def _run(self, program, *arguments):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import sqlalchemy as sa
 
 from models.day_table import DAY, days_from
@@ -14,8 +15,8 @@ from tasks.sources.base import Request, Source
 from tasks.sources.services import OPEN_METEO
 from tasks.stations import STATIONS
 from tasks.store import weather_forecasts
+from tasks.store.fetched import fetched_spans, record_fetched
 from tasks.store.observations import count_by_day
-from tasks.store.runs import fetched_days, record_fetched
 from tasks.store.series import list_series
 
 _HISTORY_START = date(2005, 1, 1)
@@ -47,7 +48,7 @@ def plan_requests(connection: sa.Connection, source: Source, nights: Nights) -> 
     if source.kind is Kind.WEATHER_FORECAST:
         return _forecast_requests(connection, source, stations, nights.last)
     wanted = {
-        owner: _lacking(connection, source, owner, nights) - fetched_days(connection, source.name, owner)
+        owner: _lacking(connection, source, owner, nights)
         for owner in (stations if source.kind.is_weather else [NATIONAL.name])
     }
     if source.kind is Kind.PEAK:
@@ -93,10 +94,15 @@ def settle(connection: sa.Connection, source: Source, request: Request) -> None:
 
 def _lacking(connection: sa.Connection, source: Source, owner: str, nights: Nights) -> set[date]:
     last = source.newest_day(nights.last)
+    settled = fetched_spans(connection, source.name, owner)
 
     def short_of(kind: Kind, first: date, rank: Rank, count: int = 1) -> set[date]:
-        held = count_by_day(connection, kind, owner, first, last + DAY, rank)
-        return {day for day in days_from(first, last) if held.get(day, 0) < count}
+        is_open = np.ones(max(0, (last - first).days + 1), dtype=bool)
+        for start, stop in settled:
+            is_open[max(0, (start - first).days) : max(0, (stop - first).days + 1)] = False
+        days = [first + int(offset) * DAY for offset in np.flatnonzero(is_open)]
+        held = count_by_day(connection, kind, owner, days[0], last + DAY, rank) if days else {}
+        return {day for day in days if held.get(day, 0) < count}
 
     history_start = min(_HISTORY_START, nights.first - _HOURS_DAYS * DAY)
     if source.kind is Kind.PEAK:

@@ -28,6 +28,7 @@ _STYLE = {
     "grid.color": "#e4e8ec",
     "ytick.left": False,
 }
+_PLOT_AREA = (0.135, 0.16, 0.82, 0.81)  # fixed, as an automatic layout draws each chart twice
 _NUMBERS = FuncFormatter(lambda value, _: f"{value:,.6g}")
 _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
@@ -35,7 +36,7 @@ _MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 @contextmanager
 def _axes() -> Iterator[Axes]:
     with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
-        axes = Figure(figsize=(5.4, 2.9), layout="constrained").subplots()
+        axes = Figure(figsize=(5.4, 2.9)).add_axes(_PLOT_AREA)
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_formatter(_NUMBERS)
         yield axes
@@ -104,9 +105,12 @@ def heat_map(year_of_hours: np.ndarray) -> Markup:
             by_day.T, aspect="auto", origin="lower", cmap="YlGnBu", extent=(0, len(by_day), 0, 24)
         )
         axes.grid(visible=False)
+        axes.set_position((0.06, 0.1, 0.77, 0.87))
         axes.set_xticks(_MONTH_STARTS + 15, [str(month) for month in range(1, 13)])
         axes.set_yticks(range(0, 25, 6))
-        axes.figure.colorbar(image, format=_NUMBERS, pad=0.02).outline.set_visible(False)
+        axes.figure.colorbar(
+            image, axes.inset_axes((1.02, 0, 0.025, 1)), format=_NUMBERS
+        ).outline.set_visible(False)
         return _svg(axes)
 
 

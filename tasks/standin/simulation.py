@@ -12,8 +12,6 @@ from tasks.batch import Kind
 from tasks.standin.records import Tables
 from tasks.stations import STATIONS, Station
 
-LABEL = "simulated"
-
 _SEOUL = STATIONS["108"]
 _HOURS = np.arange(24)
 _LEVEL_2020_MW = 60_000
@@ -89,7 +87,9 @@ def _load_mw(days: pd.DatetimeIndex, weather: pd.DataFrame, seed: int) -> np.nda
     shape = 1 + swing * np.where(activity > 0.95, 1, _DAY_OFF_SWING)
     heating = 0.013 * np.maximum(13 - felt_c, 0) * (1 + 0.3 * np.cos(2 * np.pi * (_HOURS - 8) / 24))
     cooling = 0.010 * np.maximum(felt_c - 19, 0) ** 1.4 * (1 + 0.4 * np.cos(2 * np.pi * (_HOURS - 15) / 24))
-    demand_mw = _LEVEL_2020_MW * np.exp(_GROWTH_PER_YEAR * years) * activity * (shape + heating + cooling)
+    # Factories wind down over some hours, not on the stroke of midnight.
+    easing = pd.Series(np.repeat(activity, 24)).ewm(alpha=0.2).mean().to_numpy().reshape(-1, 24)
+    demand_mw = _LEVEL_2020_MW * np.exp(_GROWTH_PER_YEAR * years) * easing * (shape + heating + cooling)
 
     # Unmetered solar panels take load off the grid at midday, more with each year.
     hour_ends = days.to_numpy()[:, None] + (_HOURS + 1) * np.timedelta64(1, "h")

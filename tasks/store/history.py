@@ -59,7 +59,7 @@ def read_history(connection: sa.Connection, series: Series, first_night: date, l
 
 
 def _with_revisions(kind: Kind, rows: pd.DataFrame, to_table: ToTable, nights: list[date]) -> DayTable:
-    """A time's first value counts as known the next midnight, and a revision from the night that fetched it."""
+    """A first value counts as known the next midnight, and a revision from the night that fetched it."""
     day = rows["time"].dt.normalize()
     recent = rows[day.isin(day[rows["fetched_for"] > pd.Timestamp(nights[0])])]
     fetched_for = recent["fetched_for"].fillna(_ALWAYS)

@@ -1,4 +1,4 @@
-"""The job's record of its own work: runs, what became of each product, and what has been fetched."""
+"""The job's record of its own work: its runs, and what became of each product."""
 
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -6,11 +6,10 @@ from enum import StrEnum
 
 import sqlalchemy as sa
 
-from models.day_table import days_from
 from models.forecast import Product
 from tasks import clock
 from tasks.store.frames import upsert
-from tasks.store.schema import fetched_spans, product_outcomes, runs
+from tasks.store.schema import product_outcomes, runs
 
 
 class RunStatus(StrEnum):
@@ -110,12 +109,3 @@ def read_outcomes(
         Outcome(row.series, row.night, Product(row.product), Result(row.outcome), row.forecast_id, row.reason)
         for row in connection.execute(query)
     ]
-
-
-def record_fetched(connection: sa.Connection, source: str, owner: str, first: date, last: date) -> None:
-    upsert(connection, fetched_spans, source=source, owner=owner, first_day=first, last_day=last)
-
-
-def fetched_days(connection: sa.Connection, source: str, owner: str) -> set[date]:
-    query = fetched_spans.select().where(fetched_spans.c.source == source, fetched_spans.c.owner == owner)
-    return {day for span in connection.execute(query) for day in days_from(span.first_day, span.last_day)}

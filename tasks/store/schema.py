@@ -79,7 +79,6 @@ weather_forecasts = sa.Table(
     sa.Index("weather_forecasts_by_issue", "station", "issued_at"),
 )
 
-# Spans of days for which a source has given its final answer, even if that was "nothing".
 fetched_spans = sa.Table(
     "fetched_spans",
     metadata,

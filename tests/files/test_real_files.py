@@ -65,6 +65,5 @@ def test_the_steel_plants_hours_add_up_to_its_energy(data_folder, store, bring):
     quarters_kwh = pd.read_csv(path)["Usage_kWh"].to_numpy().reshape(-1, 4)
     hours_kwh = pd.Series(quarters_kwh.sum(axis=1), pd.date_range("2018-01-01", periods=8760, freq="h"))
     hours_kw = stored(store, Kind.HOURLY, "steel")
-    # Only a flagged quarter may cost an hour.
-    assert len(hours_kwh) - len(hours_kw) <= outcome.tables[0].stored[0].counts.flagged < 10
-    assert hours_kw.to_numpy() == pytest.approx(hours_kwh[hours_kw.index].to_numpy())
+    assert outcome.tables[0].stored[0].counts.flagged == 0
+    assert hours_kw.to_numpy() == pytest.approx(hours_kwh.to_numpy())
