@@ -100,7 +100,7 @@ def tune(
     learner = track.learner(horizon)
     days = learner.training_days(LOOKBACK_DAYS, circumstances.window.row(night))
     features, levels = learner.features(days, circumstances.paths(days, learner.foresights))
-    targets = track.scale.from_load(track.loads[days][:, _OUTPUTS]) - levels
+    targets = track.scaled[days][:, _OUTPUTS] - levels
     start = np.log(values_of(kernel))
 
     def penalised(logs: np.ndarray) -> tuple[float, np.ndarray]:

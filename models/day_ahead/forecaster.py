@@ -91,16 +91,15 @@ class DayAhead:
     def _estimate(self, forecasts: dict[str, np.ndarray], track: Track, what: str) -> Estimate:
         rows, scale = self._opinions.rows, track.scale
         outputs = slice(24) if track is self._members.hours else slice(None)
-        actuals = scale.from_load(track.loads[rows[:-1], outputs])
-        scaled = {name: scale.from_load(values) for name, values in forecasts.items()}
-        wild = wild_members({name: values[-1] for name, values in scaled.items()}, actuals)
+        actuals = track.scaled[rows[:-1], outputs]
+        wild = wild_members({name: values[-1] for name, values in forecasts.items()}, actuals)
         left_out = dict.fromkeys(wild, "its forecast is implausible.") | {
             name: reason
             for name, reason in self._opinions.failures.items()
             if track is self._members.peaks or name in ("levels", "changes")
         }
         notes = [f"The member '{name}' was left out for {self.day}: {why}" for name, why in left_out.items()]
-        kept = {name: values for name, values in scaled.items() if name not in wild}
+        kept = {name: values for name, values in forecasts.items() if name not in wild}
         if not kept:
             raise ModelError(" ".join([f"No member could forecast the {what}.", *notes]))
         if track.missing_days:

@@ -29,22 +29,17 @@ class Kernel:
     noise: Mapping[str, float]  # the standard deviation that each unit of a group adds to a day
 
 
-def scaled(features: Features, scales: Mapping[str, float]) -> list[np.ndarray]:
-    return [features[name] * scale for name, scale in scales.items() if name in features]
+def _scaled(features: Features, scales: Mapping[str, float]) -> np.ndarray:
+    """(column, day)"""
+    names = [name for name in scales if name in features]
+    if not names:
+        return np.empty((0, len(features["one"])))
+    by_column = np.array([scales[name] for name in names]).repeat([features[name].shape[1] for name in names])
+    return (np.concatenate([features[name] for name in names], axis=1) * by_column).T
 
 
 def noise_variance(kernel: Kernel, features: Features) -> np.ndarray:
-    return _LEAST_NOISE + (np.concatenate(scaled(features, kernel.noise), axis=1) ** 2).sum(axis=1)
-
-
-def embed(kernel: Kernel, features: Features) -> list[np.ndarray]:
-    """Each term's linear and smooth columns in turn, scaled, as `covariance` takes them."""
-    no_columns = features["one"][:, :0]
-    return [
-        np.concatenate([no_columns, *scaled(features, scales)], axis=1)
-        for term in kernel.terms.values()
-        for scales in (term.linear, term.smooth)
-    ]
+    return _LEAST_NOISE + (_scaled(features, kernel.noise) ** 2).sum(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +53,9 @@ class Points:
 
     @classmethod
     def of(cls, kernel: Kernel, days: np.ndarray, features: Features) -> "Points":
-        columns = [block.T for block in embed(kernel, features)]
-        half_norms = np.array([(block**2).sum(axis=0) / 2 for block in columns[1::2]])
-        return cls(days, columns[::2], columns[1::2], half_norms)
+        linear = [_scaled(features, term.linear) for term in kernel.terms.values()]
+        smooth = [_scaled(features, term.smooth) for term in kernel.terms.values()]
+        return cls(days, linear, smooth, np.array([(block**2).sum(axis=0) / 2 for block in smooth]))
 
     def __len__(self) -> int:
         return len(self.days)
@@ -102,7 +97,9 @@ def covariance(kernel: Kernel, a: Points, b: Points) -> np.ndarray:
     days_apart = np.abs(a.days[:, None] - b.days).astype(float)
     total = np.zeros(days_apart.shape)
     for index, term in enumerate(kernel.terms.values()):
-        product = a.linear[index].T @ b.linear[index]
+        # Most days are no holiday, so with those columns last, half of `b` need not be read.
+        used = len(a.linear[index]) - a.linear[index][::-1].any(axis=1).argmax()
+        product = a.linear[index][:used].T @ b.linear[index][:used]
         product *= likeness(term, index, a, b, days_apart)
         total += product
     return total

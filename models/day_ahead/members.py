@@ -20,9 +20,9 @@ _LONGEST_CHANGE_DAYS = 2
 
 @dataclass(frozen=True, eq=False)
 class Opinions:
-    """Members' forecasts as (row, output), in the load's unit. Rows are past days, then the target day."""
+    """Members' forecasts as (row, output), on the scale of the peaks' track and of the hours' track."""
 
-    rows: np.ndarray
+    rows: np.ndarray  # past days, then the target day
     peak: dict[str, np.ndarray] = field(default_factory=dict)
     hours: dict[str, np.ndarray] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
@@ -74,19 +74,23 @@ class Members:
                 learners[f"{prefix}changes"] = horizon
             for name, key in learners.items():
                 try:
-                    loads = track.scale.to_load(track.learner(key).forecasts(today, horizon)[rows])
+                    values = track.learner(key).forecasts(today, horizon)[rows]
                 except np.linalg.LinAlgError as error:
                     track.discard(key)
                     opinions.failures[name] = str(error)
                     continue
-                opinions.peak[name] = loads[:, -1:]
+                opinions.peak[name] = self._as_peaks(values[:, -1:], track)
                 if track is self.hours:
-                    opinions.hours[name] = loads[:, :-1]
-                    opinions.peak[f"{name}-highest-hour"] = loads[:, :-1].max(axis=1, keepdims=True)
+                    opinions.hours[name] = values[:, :-1]
+                    highest = values[:, :-1].max(axis=1, keepdims=True)
+                    opinions.peak[f"{name}-highest-hour"] = self._as_peaks(highest, track)
         horizon = Horizon(self.peaks.missing_days + lead, foresights)
         for name, member in self._published.items():
             try:
-                opinions.peak[name] = member.forecasts(known, horizon)[rows, None]
+                opinions.peak[name] = self.peaks.scale.from_load(member.forecasts(known, horizon)[rows, None])
             except Exception as error:  # whatever is wrong with one member, the others still serve
                 opinions.failures[name] = str(error) or type(error).__name__
         return opinions
+
+    def _as_peaks(self, values: np.ndarray, track: Track) -> np.ndarray:
+        return self.peaks.scale.from_load(track.scale.to_load(values))

@@ -22,7 +22,7 @@ class _Copy:
     def update(self, table: DayTable) -> date:
         """Keep `table`, and give the first day on which it differs from the one kept before."""
         # As integers, gaps equal each other and the comparison is several times quicker.
-        bits = np.ascontiguousarray(table.values, dtype=float).view(np.int64)
+        bits = np.asarray(table.values, dtype=float).view(np.int64)
         if table.first_day != self._first_day or bits.shape[1:] != self._bits.shape[1:]:
             same, changed = 0, min(table.first_day, self._first_day if self._length else date.max)
             self._bits = bits[:0]

@@ -20,7 +20,7 @@ class Track:
         self._read, self._circumstances = read, circumstances
         self._window = circumstances.window
         self.loads = np.full((self._window.size, outputs), np.nan)
-        self._scaled = self.loads.copy()
+        self.scaled = self.loads.copy()
         self.scale = LoadScale(0.0, 1.0, 1.0)
         self._scaled_on = -1  # the scale was fitted on the rows before this one
         self._learners: dict[Horizon | None, Learner] = {}
@@ -45,13 +45,13 @@ class Track:
             scale = LoadScale.of(self.loads[:scaled_on]) if len(present) else self.scale
             if scale != self.scale:
                 self.scale, self._learners, start = scale, {}, 0
-        self._scaled[start:] = self.scale.from_load(self.loads[start:])
+        self.scaled[start:] = self.scale.from_load(self.loads[start:])
         for learner in self._learners.values():
             learner.forget_from(start)
 
     def learner(self, horizon: Horizon | None) -> Learner:
         """The learner of changes for a horizon, or the learner of levels."""
-        learner = self._learners.pop(horizon, None) or Learner(horizon, self._scaled, self._circumstances)
+        learner = self._learners.pop(horizon, None) or Learner(horizon, self.scaled, self._circumstances)
         self._learners[horizon] = learner
         if len(self._learners) > _KEPT_LEARNERS:
             del self._learners[next(iter(self._learners))]
