@@ -30,7 +30,7 @@ def run_night(settings: Settings, night: date, offline: bool = False, series: st
         nightly(night, offline, series, remark)
 
     _check_series(settings, series)
-    _run_flow(settings, call)
+    run_flow(settings, call)
 
 
 def run_backfill(settings: Settings, first: date, last: date, offline: bool, series: str | None) -> list[str]:
@@ -40,7 +40,7 @@ def run_backfill(settings: Settings, first: date, last: date, offline: bool, ser
         return backfill(first, last, offline, series)
 
     _check_series(settings, series)
-    return _run_flow(settings, call)
+    return run_flow(settings, call)
 
 
 def _check_series(settings: Settings, series: str | None) -> None:
@@ -53,7 +53,7 @@ def _check_series(settings: Settings, series: str | None) -> None:
             get_series(connection, series)
 
 
-def _run_flow(settings: Settings, call: Callable[[str | None], Value]) -> Value:
+def run_flow(settings: Settings, call: Callable[[str | None], Value]) -> Value:
     """`call` imports and runs the flow. It is given a remark for the operator if the API was down."""
     prepare_environment(settings)
     # Our own log tells the story. Prefect's would add a traceback for every retry.

@@ -1,5 +1,6 @@
 """The state of one series on one night, as the summary, the alert, the status and the report all tell it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,6 +10,7 @@ import sqlalchemy as sa
 
 from models.calendar import Calendar
 from models.day_table import DAY
+from models.errors import InputError
 from models.forecast import Product
 from models.series import Series
 from tasks import clock
@@ -112,7 +114,9 @@ def newest_night(settings: Settings, series_name: str) -> date:
 
 def read_briefings(settings: Settings, night: date, series_name: str | None = None) -> list[Briefing]:
     """Of the named series, or of all."""
-    calendar = load_calendar(settings.home)
+    calendar = Calendar()
+    with suppress(InputError):  # The forecasts' own notes tell of a mistake in the file.
+        calendar = load_calendar(settings.home)
     with open_store(settings).read() as connection:
         chosen = [get_series(connection, series_name)] if series_name else list_series(connection)
         return [_read(connection, series, night, calendar) for series in chosen]

@@ -15,7 +15,7 @@ def alert_night(settings: Settings, night: date, problems: list[Problem], run_ur
         briefings = [briefing for briefing in read_briefings(settings, night) if briefing.peak is not None]
         published = [briefing.headline() for briefing in briefings] or ["Nothing for this night."]
     except PeakcastError:
-        published = ["Not known: the database or the calendar file cannot be read."]
+        published = ["Not known: the database cannot be read."]
     outbox.send(settings, str(night), compose(str(night), problems, published, run_url))
 
 

@@ -16,13 +16,13 @@ def label_forecast(
     product: Product,
     mode: Mode,
     model: str,
-    fallback_reasons: list[str],
+    setbacks: list[str],
     remarks: tuple[str, ...],
 ) -> Label:
-    """`remarks` are the model's own notes. They are passed on, but do not lower the quality."""
+    """`setbacks`, such as a fallback, lower the quality. `remarks` are the model's notes, and do not."""
     is_long_range = product in LONG_RANGE
     stale_load = _stale_load(known, product)
-    shortfalls = [*fallback_reasons, *stale_load, *([] if is_long_range else _poor_weather(known))]
+    shortfalls = [*setbacks, *stale_load, *([] if is_long_range else _poor_weather(known))]
     return Label(
         series=known.series.name,
         product=product,

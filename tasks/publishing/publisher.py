@@ -13,8 +13,8 @@ from models.errors import ModelError, NotEnoughHistory
 from models.forecast import Forecast, Product
 from models.history import Known
 from models.registry import PUBLISHING_ORDER, Models
-from tasks.history import load_history
-from tasks.log import log, masked
+from tasks.history import load_history_despite_mistakes
+from tasks.log import NOT_ON_CONSOLE, log, masked
 from tasks.publishing.labels import label_forecast
 from tasks.publishing.long_range import LONG_RANGE, digest_operator_files, still_holds
 from tasks.settings import Settings
@@ -46,7 +46,10 @@ class Publisher:
         self._store = open_store(settings)
         with self._store.read() as connection:
             row_ids = last_row_ids(connection)
-        self._history = load_history(settings, series_name, first_night, last_night)
+        self._history, mistakes = load_history_despite_mistakes(
+            settings, series_name, first_night, last_night
+        )
+        self._ignored_files = [f"A file of yours was ignored. {mistake}" for mistake in mistakes]
         files = digest_operator_files(self._history.plan, self._history.calendar)
         self._inputs_version = f"{version('peakcast')} {row_ids} {self._history.series.stations} {files}"
         self._models = Models()
@@ -74,7 +77,10 @@ class Publisher:
             result = Result.SKIPPED if attempt.only_lacks_history else Result.FAILED
             return self._record(Outcome(self.series_name, night, product, result, reason=attempt.reasons[-1]))
         forecast = self._made_coherent(attempt.forecast, product, night)
-        label = label_forecast(known, product, self._mode, attempt.model, attempt.reasons, forecast.notes)
+        shortfalls = [*self._ignored_files, *attempt.reasons]
+        label = label_forecast(known, product, self._mode, attempt.model, shortfalls, forecast.notes)
+        for note in label.notes if self._mode is Mode.LIVE else ():
+            log.info("%s %s: %s", self.series_name, product, note, extra=NOT_ON_CONSOLE)
         with self._store.write() as connection:
             forecast_id = publish(connection, label, forecast)
             outcome = Outcome(self.series_name, night, product, Result.PUBLISHED, forecast_id)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, DateFormatter, HourLocator
+from matplotlib.dates import AutoDateLocator, DateFormatter, HourLocator, YearLocator
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -63,8 +63,12 @@ def _date_ticks(axes: Axes, times: pd.Series) -> None:
     span_days = (times.max() - times.min()).days
     if span_days < 6:
         axes.set_xlim(times.max() - pd.Timedelta(days=6), times.max() + pd.Timedelta(days=1))
-    axes.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
-    axes.xaxis.set_major_formatter(DateFormatter("%m-%d" if span_days < 180 else "%Y-%m"))
+    if span_days > 2 * 365:
+        axes.xaxis.set_major_locator(YearLocator(1 + span_days // (8 * 365)))
+        axes.xaxis.set_major_formatter(DateFormatter("%Y"))
+    else:
+        axes.xaxis.set_major_locator(AutoDateLocator(minticks=2, maxticks=5))
+        axes.xaxis.set_major_formatter(DateFormatter("%m-%d" if span_days < 180 else "%Y-%m"))
 
 
 def day_curves(hours: pd.DataFrame, week_before: pd.Series) -> Markup:

@@ -55,6 +55,7 @@ def _glance(connection: sa.Connection, briefing: Briefing, reserve_alert_pct: fl
         "week_before": float(week_before.iloc[0]) if week_before.any() else None,
         "reserve_is_low": briefing.reserve_pct is not None and briefing.reserve_pct < reserve_alert_pct,
         "degraded": [label.product.value for label in labels if label.quality is Quality.DEGRADED],
+        "needs_a_look": bool(told) or any(label.quality is Quality.DEGRADED for label in labels),
         "notes": list(
             dict.fromkeys(note.removeprefix(f"{briefing.series.name}: ") for note in [*notes, *told])
         ),

@@ -105,6 +105,17 @@ def test_long_range_forecasts_are_kept_until_due_or_until_their_inputs_change(jo
     assert job.sql(years) == [("2023-08-07",), ("2023-08-08",), ("2023-09-01",)]
 
 
+def test_a_declared_holiday_counts_and_a_mistake_in_the_file_does_not_cost_the_night(job):
+    (job.home / "holidays.csv").write_text("date\n2023-08-88\n")
+    job.run()
+    assert job.label()[:2] == ("ensemble", "degraded")
+    assert "holidays.csv" in job.webhook.only_message
+    working_day = job.export("peak", "--date", NIGHT)["forecast"][0]
+    (job.home / "holidays.csv").write_text("date\n2023-08-08\n")
+    job.run(NIGHT, "--offline")
+    assert job.export("peak", "--date", NIGHT)["forecast"][0] < 0.97 * working_day
+
+
 def test_yesterdays_weather_comes_from_the_archive_until_it_is_observed(job):
     job.set(kma_hub_key="")
     sources = (

@@ -1,0 +1,24 @@
+"""`make benchmark`: every benchmark in turn, each in a process of its own."""
+
+import os
+import subprocess
+import sys
+
+BENCHMARKS = (
+    "peers",
+    "day_ahead",
+    "conditions",
+    "long_range",
+    "regression_speed",
+    "import_speed",
+    "job_speed",
+)
+
+one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+missed = []
+for name in BENCHMARKS:
+    print(f"\n## {name}\n", flush=True)
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *sys.argv[1:]], env=one_thread).returncode:
+        missed.append(name)
+if missed:
+    sys.exit(f"A goal was missed, or the run failed, in: {', '.join(missed)}.")
