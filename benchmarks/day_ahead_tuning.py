@@ -98,7 +98,7 @@ def tune(
     track = Track(hours_and_peaks_between, 25, circumstances)
     track.update(known, 0)
     learner = track.learner(horizon)
-    days = learner.training_days(LOOKBACK_DAYS, circumstances.window.row(night))
+    days = learner.usable_days(LOOKBACK_DAYS, circumstances.window.row(night))
     features, levels = learner.features(days, circumstances.paths(days, learner.foresights))
     targets = track.scaled[days][:, _OUTPUTS] - levels
     start = np.log(values_of(kernel))

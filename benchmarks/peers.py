@@ -40,7 +40,7 @@ def daily_inputs(history: History) -> pd.DataFrame:
     known = history.known_on(date(LAST.year + 1, 1, 1), WeatherMode.OBSERVED)
     weather = StationWeather(window, history.series.stations)
     weather.update(known, 0)
-    calendar = CalendarTable(history.calendar, window).on(slice(None))
+    calendar = CalendarTable(history.calendar, window).every_day
     columns = dict(zip(_WEATHER, weather.summaries.T, strict=False))
     for name in (*_CALENDAR, "holiday_summary", "weekday"):
         columns |= {f"{name}_{index}": values for index, values in enumerate(calendar[name].T)}

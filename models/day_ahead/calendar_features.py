@@ -34,6 +34,12 @@ class CalendarTable:
         self._values = self._values[:, _MARGIN_DAYS:-_MARGIN_DAYS]
         ends = np.cumsum([values.size // len(days) for values in versions[0].values()]).tolist()
         self._columns = dict(zip(versions[0], map(slice, [0, *ends], ends), strict=False))
+        self.every_day = self.on(slice(None))
+        cosine, sine = self.every_day["season"].T
+        kinds = [self.every_day[name] for name in ("one", "holiday", "unusual", "day_off")]
+        self.kinds_and_seasons = np.column_stack(
+            [*kinds, cosine, sine, cosine**2 - sine**2, 2 * cosine * sine]
+        )
 
     def on(self, rows: np.ndarray | slice, version: np.ndarray | int = ACTUAL) -> Features:
         values = self._values[version, rows]

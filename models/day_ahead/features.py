@@ -4,7 +4,7 @@ import numpy as np
 
 from models.day_ahead.calendar_features import CalendarTable
 from models.day_ahead.kernel import Features
-from models.day_ahead.station_weather import DAY_RISE, MEANS, MOISTURE, NIGHT_DROP, SUN, TEMP
+from models.day_ahead.station_weather import DAY_RISE, MOISTURE, NIGHT_DROP, SUN, TEMP
 
 # A path is (day, PATH_DAYS, summary): the weather of the target day, then of each day before it.
 PATH_DAYS = 21
@@ -35,7 +35,6 @@ def weather_features(paths: np.ndarray, lead: int | None = None) -> dict[str, np
     """With `lead`, also the weather that the last known day and week of load had."""
     temp_c = paths[..., TEMP]
     today = paths[:, 0]
-    stations = (today.shape[1] - MEANS) // 2
     recent = paths[:, : 2 if lead is None else lead + WEEK]
     hinges = _hinges(recent[..., TEMP])
     demand = hinges[..., _HEATING_AND_COOLING]
@@ -44,7 +43,6 @@ def weather_features(paths: np.ndarray, lead: int | None = None) -> dict[str, np
     sunshine = np.concatenate([sun, sun * demand], axis=2)
     last_days_c = temp_c @ _LAST_DAYS
     extremes = [temp_c[:, 0] + today[:, DAY_RISE] - 5, temp_c[:, 0] - today[:, NIGHT_DROP] + 4]
-    station_temp = today[:, MEANS : MEANS + stations, None] * demand[:, :1] / 10
     features = {
         "temp": temp_c[:, :1] / 10,
         "night_drop": today[:, NIGHT_DROP, None] / 10,
@@ -62,8 +60,6 @@ def weather_features(paths: np.ndarray, lead: int | None = None) -> dict[str, np
         "mugginess": mugginess[:, 0],
         "sunshine": sunshine[:, 0],
         "damp_yesterday": np.concatenate([mugginess[:, 1], sunshine[:, 1]], axis=1),
-        "station_temp": station_temp.reshape(len(paths), 2 * stations),
-        "station_sun": today[:, MEANS + stations :] / 10,
     }
     if lead is not None:
         effects = np.concatenate([hinges, mugginess, sunshine], axis=2)

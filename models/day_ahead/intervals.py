@@ -25,18 +25,15 @@ ADAPTATION_RATE = 0.05
 
 
 def difficulty_clues(circumstances: Circumstances, foresights: Foresights, rows: np.ndarray) -> np.ndarray:
-    """(day, clue): what is known beforehand about how hard each day is to forecast."""
-    calendar, outlook = circumstances.calendar.on(rows), circumstances.outlook(foresights)
-    weather = outlook.summaries[rows]
-    cosine, sine = calendar["season"].T
+    """(row, clue): what is known beforehand about how hard each day is to forecast."""
+    outlook = circumstances.outlook(foresights)
+    temp_c = outlook.summaries[rows, TEMP]
     return np.column_stack(
         [
-            *(calendar[name] for name in ("one", "holiday", "unusual", "day_off", "season")),
-            cosine**2 - sine**2,
-            2 * cosine * sine,
-            (12 - weather[:, TEMP]).clip(min=0) / 7,
-            (weather[:, TEMP] - 19).clip(min=0) / 3.5,
-            (weather[:, SUN] - 14) / 7,
+            circumstances.calendar.kinds_and_seasons[rows],
+            np.maximum(12 - temp_c, 0) / 7,
+            np.maximum(temp_c - 19, 0) / 3.5,
+            (outlook.summaries[rows, SUN] - 14) / 7,
             outlook.is_recorded[rows],  # real forecasts may be better or worse than their stand-in
         ]
     )

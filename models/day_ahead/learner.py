@@ -15,6 +15,8 @@ from models.day_ahead.window import LOOKBACK_DAYS
 
 # A learner's first forecasts are too poor to say anything about its later ones.
 _WARM_UP_DAYS = 7
+# How many past years are learnt whole, and the step between the plain days taken from earlier ones.
+_SAMPLING_FOR_LEVELS, _SAMPLING_FOR_CHANGES = (1, 3), (2, 2)
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,8 @@ class Learner:
         replay = self._replays[horizon]
         first_load = int(np.isfinite(self._loads[:, -1]).argmax())
         first = max(replay.done, self._circumstances.window.first_replayed, first_load + _WARM_UP_DAYS)
-        asked = np.append(self._usable_days(first, today), today + len(horizon.foresights) - 1)
-        new = self.training_days(self._done, today)
+        asked = np.append(self.usable_days(first, today), today + len(horizon.foresights) - 1)
+        new = self._training_days(self._done, today)
 
         days = np.concatenate([new, asked])
         paths = [
@@ -87,15 +89,15 @@ class Learner:
         features, levels = self.features(days, paths, versions)
         return levels + self._process.predict(Points.of(self.kernel, days, features), days)
 
-    def training_days(self, first: int, end: int) -> np.ndarray:
-        days = self._usable_days(first, end)
-        if self._lead is not None or first >= self._circumstances.window.last_year:
-            return days
-        # For levels, every second plain day of the older years teaches as much, in half the time.
-        unusual = self._circumstances.calendar.on(days)["unusual"][:, 0] >= 0.5
-        return days[unusual | (days % 2 == 0) | (days >= self._circumstances.window.last_year)]
+    def _training_days(self, first: int, end: int) -> np.ndarray:
+        """Recent and unusual days, and a sample of the rest: all of them would take twice the time."""
+        days = self.usable_days(first, end)
+        whole_years, step = _SAMPLING_FOR_LEVELS if self._lead is None else _SAMPLING_FOR_CHANGES
+        recent = days >= self._circumstances.window.new_year(years_ago=whole_years)
+        unusual = self._circumstances.calendar.every_day["unusual"][days, 0] >= 0.5
+        return days[recent | unusual | (days % step == 0)]
 
-    def _usable_days(self, first: int, end: int) -> np.ndarray:
+    def usable_days(self, first: int, end: int) -> np.ndarray:
         days = np.arange(first, end)
         return days[np.isfinite(self._loads[days, -1] + self._loads[days - (self._lead or 0), -1])]
 

@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from models.day_ahead.station_weather import DAY_RISE, MEANS, NIGHT_DROP, StationWeather, readings_of
+from models.day_ahead.station_weather import DAY_RISE, FIELDS, NIGHT_DROP, StationWeather, readings_of
 from models.day_ahead.window import LOOKBACK_DAYS
 from models.day_table import DAY
 from models.history import Known
@@ -69,10 +69,13 @@ class Outlook:
         self.summaries = weather.summaries.copy()
         self._recorded_errors = np.full_like(weather.readings, np.nan)
         self.is_recorded = np.zeros(self._window.size, dtype=bool)
-        self._uncorrected = np.zeros((self._window.size, MEANS))
-        self._clues = np.zeros((self._window.size, 3 * MEANS - 3))
+        self._uncorrected = np.zeros((self._window.size, FIELDS))
+        self._clues = np.zeros((self._window.size, 3 * FIELDS - 3))
+        self._fitted: tuple[int, np.ndarray] | None = None  # the newest correction, with its row
 
     def forget_from(self, row: int) -> None:
+        if self._fitted and row < self._fitted[0]:
+            self._fitted = None
         self._done = max(self._first, min(self._done, row))
         self.is_recorded[self._done :], self._recorded_errors[self._done :] = False, np.nan
 
@@ -111,7 +114,7 @@ class Outlook:
 
     def _correct(self, days: np.ndarray, nights: np.ndarray) -> None:
         """Regress past errors on how far the forecast was from the recent weather, and take that part off."""
-        means, observed = self.summaries[days, :MEANS], self._weather.summaries[:, :MEANS]
+        means, observed = self.summaries[days], self._weather.summaries
         recent = observed[nights[:, None] - np.arange(1, _RECENT_DAYS + 1)]
         self._uncorrected[days] = means
         self._clues[days] = np.column_stack(
@@ -122,13 +125,17 @@ class Outlook:
             ]
         )
         refits = nights - nights % _CORRECTION_STEP_DAYS
-        for refit in np.unique(refits):
-            past = slice(max(self._first, refit - _CORRECTION_DAYS), refit)
-            weights = self._weather.is_observed[past] * np.where(self.is_recorded[past], _RECORD_WEIGHT, 1)
-            weighted = self._clues[past].T * weights
-            coefficients = np.linalg.solve(
-                weighted @ self._clues[past] + _CORRECTION_PENALTY * np.eye(len(weighted)),
-                weighted @ (observed[past] - self._uncorrected[past]),
-            )
+        for refit in sorted(set(refits.tolist())):
+            if self._fitted is None or self._fitted[0] != refit:
+                self._fitted = refit, self._fit_before(refit)
             corrected = days[refits == refit]
-            self.summaries[corrected, :MEANS] += self._clues[corrected] @ coefficients
+            self.summaries[corrected] += self._clues[corrected] @ self._fitted[1]
+
+    def _fit_before(self, row: int) -> np.ndarray:
+        past = slice(max(self._first, row - _CORRECTION_DAYS), row)
+        weights = self._weather.is_observed[past] * np.where(self.is_recorded[past], _RECORD_WEIGHT, 1)
+        weighted = self._clues[past].T * weights
+        return np.linalg.solve(
+            weighted @ self._clues[past] + _CORRECTION_PENALTY * np.eye(len(weighted)),
+            weighted @ (self._weather.summaries[past] - self._uncorrected[past]),
+        )

@@ -13,8 +13,8 @@ from models.forecast import ModelLookup, Product
 from models.history import Known
 
 NAMES = ("regression", "special-day")
-_REPLAYED_DAYS = 84
-_REPLAY_STEP_DAYS = 3  # a sample is enough to weigh them, and this one meets every weekday
+_REPLAYED_DAYS = 100
+_REPLAY_STEP_DAYS = 5  # a sample is enough to weigh them, and this one meets every weekday
 
 
 class PublishedMember:

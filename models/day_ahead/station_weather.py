@@ -7,12 +7,11 @@ from models.day_ahead.window import LOOKBACK_DAYS, Window
 from models.history import Known
 from models.weather import HUMIDITY, SOLAR, TEMP_MAX, TEMP_MEAN, TEMP_MIN, mean_of_present
 
-# A summary starts with these means over the stations. Then come each station's departures from the
-# mean temperature, and from the mean radiation, with which the learners fit the stations' weights.
+# The fields of a station's readings, and of a summary, which is their weighted mean over the stations.
 TEMP, NIGHT_DROP, DAY_RISE, MOISTURE, SUN = range(5)
-MEANS = 5
+FIELDS = 5
 _MILD_DAY = np.array([15.0, 4.5, 5.0, 65.0, 14.0])
-# Where the fitted weights start: roughly each region's share of the nation's load.
+# Roughly each region's share of the nation's load.
 _SHARES = {"108": 25, "159": 17, "143": 13, "133": 12, "156": 10, "119": 10, "112": 6, "114": 5, "184": 2}
 # For radiation, roughly its share of the solar panels, most of which stand in the south-west.
 _SOLAR_SHARES = {"108": 5, "159": 8, "143": 16, "133": 22, "156": 28, "119": 8, "112": 4, "114": 7, "184": 2}
@@ -21,7 +20,7 @@ _RECENCY = 0.8 ** np.arange(LOOKBACK_DAYS)[::-1]
 
 
 def readings_of(daily: np.ndarray) -> np.ndarray:
-    """From (..., DAILY_FIELDS) to (..., MEANS). Wind is left out: it adds next to nothing."""
+    """From (..., DAILY_FIELDS) to (..., FIELDS). Wind is left out: it adds next to nothing."""
     readings = daily[..., [TEMP_MEAN, TEMP_MIN, TEMP_MAX, HUMIDITY, SOLAR]]
     readings[..., NIGHT_DROP] = readings[..., TEMP] - readings[..., NIGHT_DROP]
     readings[..., DAY_RISE] -= readings[..., TEMP]
@@ -31,14 +30,13 @@ def readings_of(daily: np.ndarray) -> np.ndarray:
 class StationWeather:
     def __init__(self, window: Window, stations: tuple[str, ...]) -> None:
         self.window = window
-        by_field = [_SOLAR_SHARES if field == SUN else _SHARES for field in range(MEANS)]
+        by_field = [_SOLAR_SHARES if field == SUN else _SHARES for field in range(FIELDS)]
         self._shares = np.array(
             [[shares.get(name, _OTHER_SHARE) for name in stations] for shares in by_field]
         ).T
-        self.readings = np.full((window.size, len(stations), MEANS), np.nan)
+        self.readings = np.full((window.size, len(stations), FIELDS), np.nan)
         self._lately = np.full_like(self.readings, np.nan)  # the recent mean, as each night knew it
-        self.summaries = np.zeros((window.size, MEANS + 2 * len(stations)))
-        self.summaries[:, :MEANS] = _MILD_DAY
+        self.summaries = np.tile(_MILD_DAY, (window.size, 1))
         self.is_observed = np.zeros(window.size, dtype=bool)
 
     def update(self, known: Known, start: int) -> None:
@@ -73,6 +71,4 @@ class StationWeather:
         present = np.isfinite(filled)
         shares = (present * self._shares).sum(axis=1)
         sums = (np.where(present, filled, 0.0) * self._shares).sum(axis=1)
-        means = np.where(shares > 0, sums / shares.clip(min=1), _MILD_DAY)
-        departures = np.where(present, filled - means[:, None], 0.0)
-        return np.concatenate([means, departures[..., TEMP], departures[..., SUN]], axis=1)
+        return np.where(shares > 0, sums / shares.clip(min=1), _MILD_DAY)

@@ -34,11 +34,10 @@ class Window:
 
     @cached_property
     def first_replayed(self) -> int:
-        return self.row(date(self.year - _REPLAYED_YEARS, 1, 1))
+        return self.new_year(years_ago=_REPLAYED_YEARS)
 
-    @cached_property
-    def last_year(self) -> int:
-        return self.row(date(self.year - 1, 1, 1))
+    def new_year(self, years_ago: int) -> int:
+        return self.row(date(self.year - years_ago, 1, 1))
 
     def row(self, day: date) -> int:
         return (day - self.first_day).days

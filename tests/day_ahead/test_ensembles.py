@@ -122,12 +122,12 @@ def test_the_record_removes_a_forecast_s_bias():
 
 def test_intervals_follow_a_record_that_is_worse_than_the_stand_in():
     def coverage_pct(history):
-        backtest = Backtest(Product.PEAK, date(2023, 1, 1), date(2023, 3, 31), WeatherMode.ARCHIVED)
+        backtest = Backtest(Product.PEAK, date(2022, 7, 1), date(2023, 3, 31), WeatherMode.ARCHIVED)
         return score(run_backtest(history, Models().get(Product.PEAK, "ensemble"), backtest).rows)[
             "coverage_pct"
         ]
 
-    assert 72 < coverage_pct(with_record(HISTORY, date(2022, 11, 15), date(2023, 3, 30), sd_c=3.0)) < 90
+    assert 75 < coverage_pct(with_record(HISTORY, date(2022, 6, 1), date(2023, 3, 30), sd_c=3.0)) < 85
 
 
 @pytest.mark.parametrize(("product", "goal_pct"), [(Product.PEAK, 1.0), (Product.HOURLY, 0.95)])
