@@ -13,6 +13,7 @@ from tasks.clock import SEOUL
 from tasks.orchestration.housekeeping import TAG
 
 NIGHTLY_CRON = "5 0 * * *"
+BACKFILLS_AT_ONCE = 2
 _WATCHDOG_CRON = "35 */3 * * *"
 
 
@@ -33,6 +34,7 @@ def define(cron: str | None = None, work_pool: str | None = None) -> list[Runner
             schedule=when,
             # On a schedule of the operator's own, the watchdog cannot know when a night is due.
             parameters={"check_tonight": cron is None} if flow is watchdog else None,
+            concurrency_limit=BACKFILLS_AT_ONCE if flow is backfill else None,
             paused=False,
             tags=[TAG],
             description=(flow.description or "").split("\n")[0],

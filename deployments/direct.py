@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
-from deployments.environment import DEFAULT_PORT, prepare_environment, use_api
+from deployments.environment import DEFAULT_PORT, link_reports_to, link_runs_to, prepare_environment, use_api
 from deployments.server import LOOPBACK, PrefectServer, is_healthy
 from models.errors import PeakcastError
 from tasks.log import log
@@ -78,8 +78,8 @@ def _served_api_url(settings: Settings) -> str | None:
     if not path.exists():
         return None
     api_url, ui_url = path.read_text().split()
-    os.environ.setdefault("PREFECT_UI_URL", ui_url)
-    os.environ.setdefault("PEAKCAST_REPORT_URL", f"{ui_url}/reports")
+    link_runs_to(ui_url)
+    link_reports_to(ui_url)
     return api_url
 
 
@@ -106,7 +106,7 @@ def connected(api_url: str) -> Iterator[None]:
 def _temporary_server(settings: Settings) -> Iterator[PrefectServer]:
     """On the home's Prefect database, so that `serve` shows the run later; failing that, on a new one."""
     if not settings.prefect_api_url:
-        os.environ.setdefault("PREFECT_UI_URL", f"http://{LOOPBACK}:{DEFAULT_PORT}")
+        link_runs_to((settings.public_url or f"http://{LOOPBACK}:{DEFAULT_PORT}").rstrip("/"))
     with ExitStack() as stack:
         server = stack.enter_context(PrefectServer(settings))
         use_api(server.api_url)

@@ -30,7 +30,14 @@ def prepare_environment(settings: Settings) -> None:
         os.environ["PREFECT_API_AUTH_STRING"] = auth
 
 
-def use_api(api_url: str, ui_url: str | None = None) -> None:
+def use_api(api_url: str) -> None:
     os.environ["PREFECT_API_URL"] = api_url
-    if ui_url:
-        os.environ.setdefault("PREFECT_UI_URL", ui_url)
+
+
+def link_runs_to(address: str) -> None:
+    # Without the path, a link opens Prefect's old UI.
+    os.environ["PREFECT_UI_URL"] = f"{address}/v2"
+
+
+def link_reports_to(address: str) -> None:
+    os.environ.setdefault("PEAKCAST_REPORT_URL", f"{address}/reports")

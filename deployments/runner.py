@@ -9,7 +9,7 @@ from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.runner import Runner
 
-from deployments.definitions import define
+from deployments.definitions import BACKFILLS_AT_ONCE, define
 from deployments.server import PrefectServer
 from models.errors import PeakcastError
 from tasks import clock
@@ -18,8 +18,8 @@ from tasks.orchestration.watch import start_night, why_unfinished
 from tasks.settings import Settings
 from tasks.store.database import open_store
 
-# A night, the watchdog, and two backfills.
-_RUNS_AT_ONCE = 4
+# Room beside the backfills for a night that hangs, the watchdog, and the night that it starts.
+_RUNS_AT_ONCE = BACKFILLS_AT_ONCE + 3
 _POLL_S = 5
 
 

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 from filelock import FileLock, Timeout
 
 from deployments.direct import served_urls_path
-from deployments.environment import prepare_environment, use_api
+from deployments.environment import link_reports_to, link_runs_to, prepare_environment, use_api
 from deployments.server import PrefectServer, is_healthy
 from models.errors import InputError, PeakcastError
 from tasks.settings import Settings
@@ -34,9 +34,10 @@ def serve(
             where = settings.prefect_api_url.rstrip("/").removesuffix("/api")
         else:
             server = stack.enter_context(PrefectServer(settings, host, port, with_ui=True))
-            use_api(server.api_url, server.ui_url)
-            where = os.environ["PREFECT_UI_URL"]
-            os.environ.setdefault("PEAKCAST_REPORT_URL", f"{where}/reports")
+            where = (settings.public_url or server.ui_url).rstrip("/")
+            use_api(server.api_url)
+            link_runs_to(where)
+            link_reports_to(where)
         # Prefect imports flows from the current folder first.
         os.chdir(settings.folder("prefect"))
         from deployments.runner import run_until_stopped

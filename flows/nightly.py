@@ -11,7 +11,7 @@ from models.errors import InputError, PeakcastError
 from tasks import clock
 from tasks.alerts import problems
 from tasks.alerts.problems import Problem
-from tasks.fetching.fetch import stand_in_for_late_weather
+from tasks.fetching.late_weather import stand_in_for_late_weather
 from tasks.fetching.needs import Nights
 from tasks.liveness import alive
 from tasks.orchestration import night as steps
@@ -30,6 +30,8 @@ def _run_name() -> str:
 
 def _on_bad_end(settings: Settings, run: FlowRun, status: RunStatus, reason: str) -> None:
     night = steps.night_of(run.parameters.get("date"), run.expected_start_time)
+    if night > clock.today():
+        return  # A mistyped date must not use up the message of a night to come.
     steps.close_broken_night(settings, steps.NightRun(night, str(run.id), run_url(run.id)), status, reason)
 
 
@@ -54,8 +56,8 @@ def nightly(
     if night > clock.today():
         raise InputError(f"The night of {night} has not come yet: today in Seoul is {clock.today()}.")
     # A scheduled run that starts on a later day is no longer live.
-    mode = Mode.BACKFILL if date is None and night < clock.today() else Mode.LIVE
-    run = steps.NightRun(night, flow_run.id, run_url(flow_run.id))
+    mode = Mode.LIVE if night == clock.today() else Mode.RERUN if date else Mode.BACKFILL
+    run = steps.NightRun(night, flow_run.id, run_url(flow_run.id), is_whole=series is None)
     found = [Problem(remark, status=RunStatus.GOOD)] if remark else []
 
     with alive(settings, run.token):
@@ -89,10 +91,8 @@ def _fill_missed_nights(settings: Settings, names: list[str], night: datetime.da
     pieces = {
         f"fill missed nights of {name}": {"series": name, "nights": nights} for name, nights in missed.items()
     }
-    results = fan_out(settings, backfill_nights, pieces)
-    return [
-        Problem(f"Could not {piece}. {result}", "The next run tries again.")
-        if isinstance(result, PeakcastError)
-        else problems.missed(name, missed[name])
-        for name, (piece, result) in zip(missed, results.items(), strict=True)
-    ]
+    if not pieces:
+        return []
+    fan_out(settings, backfill_nights, pieces)
+    left = as_task(steps.find_missed_nights, settings, "check missed nights")(settings, names, night)
+    return [problems.missed(name, nights, left.get(name, [])) for name, nights in missed.items()]

@@ -140,5 +140,6 @@ class History:
             return DayWeather(normal, np.full_like(weather.hourly, np.nan), origin)
         if np.isnan(weather.daily[:, TEMP_MEAN]).any():
             filled = fill_from_neighbours(weather.daily, climatology(past, day))
-            weather = replace(weather, daily=filled)
+            given, usable = (np.isfinite(daily[:, TEMP_MEAN]).sum() for daily in (weather.daily, filled))
+            weather = replace(weather, daily=filled, share_filled=1 - given / usable)
         return add_noise(weather, day, lead) if mode is WeatherMode.NOISY else weather

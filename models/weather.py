@@ -52,7 +52,8 @@ class DayWeather:
     daily: np.ndarray  # (station, DAILY_FIELDS)
     hourly: np.ndarray  # (24, station, HOURLY_FIELDS), readings on the hour
     origin: WeatherOrigin
-    age_h: float = 0.0  # of an archived forecast, at the night's midnight
+    age_h: float = 0.0  # of an archived forecast at the night's midnight; negative if it came later
+    share_filled: float = 0.0  # of the stations, those that were estimated from the others
 
 
 def has_temperature(daily: np.ndarray) -> bool:

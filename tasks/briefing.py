@@ -12,7 +12,8 @@ from models.calendar import Calendar
 from models.day_table import DAY
 from models.errors import InputError
 from models.forecast import Product
-from models.series import Series
+from models.series import NATIONAL, Series
+from models.weather import WeatherOrigin
 from tasks import clock
 from tasks.batch import Kind
 from tasks.files.plan import load_calendar
@@ -27,6 +28,7 @@ from tasks.store.views import peak_errors
 
 ERROR_DAYS = 60
 _SUPPLY_DAYS = 10
+_DORMANT_DAYS = 31
 # KMA's daily row is two days old at midnight.
 _ALLOWED_AGE_DAYS = {"daily peak": 1, "hourly load": 1, "weather": 3}
 
@@ -46,6 +48,16 @@ class Briefing:
     def is_in_use(self) -> bool:
         """`national` always exists, but need not hold anything."""
         return self.newest["daily peak"] is not None
+
+    @property
+    def is_dormant(self) -> bool:
+        newest = self.newest["daily peak"] or date.min
+        return self.series.name != NATIONAL.name and (self.night - newest).days > _DORMANT_DAYS
+
+    @property
+    def hindsight_days(self) -> int:
+        """How many of the scored days had the observed weather, which flatters their errors."""
+        return int((self.errors["weather_origin"] == WeatherOrigin.OBSERVED.label).sum())
 
     @property
     def peak(self) -> float | None:
@@ -95,6 +107,16 @@ class Briefing:
             f"{self.series.name}: peak of {show(self.peak)} {label.unit} on {self.night}{band}{hour} "
             f"({label.model}, {label.quality})."
         )
+
+
+def watched(briefings: list[Briefing]) -> list[Briefing]:
+    """The series that alerts and the status go by. One whose files stopped coming a month ago is let be."""
+    in_use = [briefing for briefing in briefings if briefing.is_in_use]
+    return [briefing for briefing in in_use if not briefing.is_dormant] or in_use
+
+
+def is_out(briefings: list[Briefing]) -> bool:
+    return bool(watched(briefings)) and all(briefing.peak is not None for briefing in watched(briefings))
 
 
 def show(value: float) -> str:

@@ -8,6 +8,8 @@ MASK = "***"
 _KEY_IN_QUERY = re.compile(r"(?i)\b((?:service|auth|api)key=)[^&\s'\"]+")
 _PASSWORD_IN_URL = re.compile(r"(://[^/:@\s]*:)([^\s]+)(@)")
 _SHORTEST_SECRET = 4
+# As passwords these are masked inside URLs only. Masking them everywhere would give them away.
+_EVERYDAY_WORDS = {"peakcast", "postgres"}
 
 
 def _spellings(secret: str) -> set[str]:
@@ -23,6 +25,6 @@ def redact(text: str, secrets: Iterable[str]) -> str:
     'GET /a?authKey=***&b=1 with ***'
     """
     spellings = {form for secret in secrets for form in _spellings(secret) if len(form) >= _SHORTEST_SECRET}
-    for form in sorted(spellings, key=len, reverse=True):
+    for form in sorted(spellings - _EVERYDAY_WORDS, key=len, reverse=True):
         text = text.replace(form, MASK)
     return _PASSWORD_IN_URL.sub(rf"\1{MASK}\3", _KEY_IN_QUERY.sub(rf"\1{MASK}", text))

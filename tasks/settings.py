@@ -24,7 +24,12 @@ ServiceUrl = Annotated[str, Field(pattern=r"^https?://\S+$")]
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(
-        env_prefix=ENV_PREFIX, env_file=".env", env_ignore_empty=True, extra="ignore", frozen=True
+        env_prefix=ENV_PREFIX,
+        env_file=".env",
+        env_file_encoding="utf-8-sig",
+        env_ignore_empty=True,
+        extra="ignore",
+        frozen=True,
     )
 
     home: Path = Field(
@@ -76,7 +81,7 @@ class Settings(BaseSettings):
         None, description="Called after each night that published, for an outside monitor."
     )
     reserve_alert_pct: float = Field(
-        10, description="Alert when the forecast peak leaves less supply reserve than this."
+        8, description="Alert when the forecast peak leaves less supply reserve than this."
     )
 
     prefect_api_url: ServiceUrl | None = Field(
@@ -86,6 +91,9 @@ class Settings(BaseSettings):
     )
     server_password: SecretStr | None = Field(
         None, description="`user:password`, or a password for `admin`. Needed to serve beyond loopback."
+    )
+    public_url: ServiceUrl | None = Field(
+        None, description="The address of `serve` in links, where others reach it by another name."
     )
     keep_runs_days: int = Field(90, ge=1, description="Prefect runs older than this are purged.")
     dask_address: str | None = Field(
@@ -142,6 +150,8 @@ class Settings(BaseSettings):
 def load_settings() -> Settings:
     try:
         return Settings()
+    except UnicodeDecodeError:
+        raise InputError("The file .env is not in UTF-8: save it again with that encoding.") from None
     except ValidationError as error:
         # Pydantic's own message quotes the value, which may be a key.
         problem = error.errors()[0]

@@ -5,7 +5,7 @@ from typing import Any
 
 from tasks import clock
 from tasks.alerts.outbox import count_undelivered
-from tasks.briefing import Briefing, read_briefings
+from tasks.briefing import Briefing, is_out, read_briefings
 from tasks.liveness import is_alive
 from tasks.settings import Settings
 from tasks.store.database import open_store
@@ -17,25 +17,20 @@ _RUNS_SHOWN = 7
 def read_status(settings: Settings, series_name: str | None, night: date | None = None) -> dict[str, Any]:
     """Plain JSON values. Just after midnight, while the new night may be running, the last one counts."""
     briefings = read_briefings(settings, night or clock.today(), series_name)
-    if night is None and not _is_out(briefings) and clock.night_due() < clock.today():
+    if night is None and not is_out(briefings) and clock.night_due() < clock.today():
         briefings = read_briefings(settings, clock.night_due(), series_name)
     store = open_store(settings)
     with store.read() as connection:
         runs = read_runs(connection, limit=_RUNS_SHOWN)
     return {
         "night": str(briefings[0].night),
-        "published": _is_out(briefings),
+        "published": is_out(briefings),
         "simulated": settings.is_simulated,
         "database": store.location,
         "undelivered_alerts": count_undelivered(settings),
         "series": [_of_series(briefing) for briefing in briefings],
         "runs": [_of_run(settings, run) for run in runs],
     }
-
-
-def _is_out(briefings: list[Briefing]) -> bool:
-    in_use = [briefing for briefing in briefings if briefing.is_in_use]
-    return bool(in_use) and all(briefing.peak is not None for briefing in in_use)
 
 
 def _of_series(briefing: Briefing) -> dict[str, Any]:
@@ -57,6 +52,7 @@ def _of_series(briefing: Briefing) -> dict[str, Any]:
         "stale": briefing.stale_inputs,
         "yesterday_error_pct": briefing.yesterday_error_pct,
         "recent_mape_pct": float(errors_pct.abs().mean()) if len(errors_pct) else None,
+        "recent_days_with_observed_weather": briefing.hindsight_days,
         "recent_days_scored": len(errors_pct),
     }
 

@@ -1,7 +1,7 @@
 """`peakcast backtest`."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -53,6 +53,8 @@ def backtest(
     check_range(first, last)
     if lead > 1 and product_name not in ("peak", "hourly"):
         raise InputError("--lead goes with peak and hourly only: leave it out.")
+    if (rolling or pulse) and product_name != "sales":
+        raise InputError("--rolling and --pulse go with sales only: leave them out.")
     from models.backtest import Backtest, run_backtest, score_table
     from models.forecast import Product
     from models.registry import PUBLISHING_ORDER, Models
@@ -70,7 +72,7 @@ def backtest(
     name = model or PUBLISHING_ORDER[product][0]
     forecaster = Models().get(product, name)
     test = Backtest(product, first, last, WeatherMode(weather), energy == "actual", rolling, lead)
-    history = load_history(settings, series, test.issues()[0][0], last)
+    history = load_history(settings, series, test.issues()[0][0], last + timedelta(days=1))
     if not len(history.peak) and history.sales.empty:
         raise InputError(
             f"The series {series} holds no load: add some with `peakcast import` or `peakcast run`."
@@ -87,6 +89,9 @@ def backtest(
     if result.skipped:
         day, reason = next(iter(result.skipped.items()))
         log.warning("%d issues gave no forecast, the first on %s: %s", len(result.skipped), day, reason)
+    if product is Product.SALES and (reach := result.rows["time"].max().date()) < last.replace(day=1):
+        log.warning("One issue reaches only to %s; --rolling scores the whole range.", reach)
+        last = reach
     unit = history.series.energy_unit if product is Product.SALES else history.series.unit
     used = ", ".join(f"{origin} ({count})" for origin, count in result.weather_origins.items())
     basis = {Product.YEAR: f"{energy} annual energy", Product.SALES: "no future weather"}.get(

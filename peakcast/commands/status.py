@@ -33,10 +33,10 @@ def _describe(state: dict[str, Any]) -> list[str]:
             for name, day in series["newest"].items()
         )
         lines += ["", series["headline"], f"  newest inputs: {', '.join(newest)}"]
-        if series["recent_days_scored"]:
-            lines.append(
-                f"  recent error: {series['recent_mape_pct']:.2f}% over {series['recent_days_scored']} days"
-            )
+        if days := series["recent_days_scored"]:
+            flattered = series["recent_days_with_observed_weather"]
+            caveat = f", {flattered} of them with observed weather" if flattered else ""
+            lines.append(f"  recent error: {series['recent_mape_pct']:.2f}% over {days} days{caveat}")
     lines += ["", "Last runs:" if state["runs"] else "There has been no run."]
     for run in state["runs"]:
         lines += [f"  {run['night']}  {run['status']}", *(f"      {problem}" for problem in run["problems"])]

@@ -16,14 +16,16 @@ def alert_night(settings: Settings, night: date, problems: list[Problem], run_ur
         published = [briefing.headline() for briefing in briefings] or ["Nothing for this night."]
     except PeakcastError:
         published = ["Not known: the database cannot be read."]
-    outbox.send(settings, str(night), compose(str(night), problems, published, run_url))
+    urgent = {problem.urgent for problem in problems if problem.urgent}
+    outbox.send(settings, str(night), compose(str(night), problems, published, run_url), urgent)
 
 
 def compose(subject: str, problems: list[Problem], published: list[str], run_url: str | None) -> outbox.Alert:
     status = status_of(problems)
     sections = {
-        "What happened": [problem.what for problem in problems],
+        # First, as some channels cut a long message short.
         "What was published": published,
+        "What happened": [problem.what for problem in problems],
         "What to do": [problem.advice for problem in problems if problem.advice],
     }
     paragraphs = [

@@ -5,6 +5,7 @@ import json
 import logging
 import re
 import time
+from collections.abc import Collection
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -41,15 +42,16 @@ def deliver(url: str, alert: Alert) -> bool:
     return bool(notifier.add(url) and notifier.notify(title=alert.title, body=alert.body, notify_type=kind))
 
 
-def send(settings: Settings, subject: str, alert: Alert) -> None:
-    """Send one message for a subject, such as a night. Only a failure follows a warning on it."""
+def send(settings: Settings, subject: str, alert: Alert, urgent: Collection[str] = ()) -> None:
+    """Send one message for a subject, such as a night. Another follows only for a new urgent matter."""
     if not alert_urls(settings):
         return
     folder = settings.folder("alerts")
-    failure, warning = folder / f"{subject}.failure.json", folder / f"{subject}.warning.json"
-    path = failure if alert.is_failure else warning
+    matters = {"told", *urgent, *(["failure"] if alert.is_failure else [])}
     with FileLock(folder / ".lock"):
-        if not path.exists() and not failure.exists():
+        earlier = [path.stem.split(".")[2:] for path in folder.glob(f"{subject}.*.json")]
+        if matters.difference(*earlier):
+            path = folder / ".".join([subject, str(len(earlier)), *sorted(matters), "json"])
             _save(path, Alert(masked(alert.title), masked(alert.body), alert.is_failure))
     flush(settings)
 

@@ -5,12 +5,11 @@ from datetime import date
 
 from models.forecast import Product
 from models.series import NATIONAL
-from tasks.briefing import Briefing
+from tasks.briefing import Briefing, watched
 from tasks.fetching.fetch import Fetched
 from tasks.settings import Settings
 from tasks.sources.base import Source
 from tasks.sources.errors import TransientError
-from tasks.store.forecasts import Quality
 from tasks.store.runs import Result, RunStatus
 
 _FEWEST_DAYS_FOR_A_NORMAL_ERROR = 7
@@ -26,6 +25,8 @@ class Problem:
     advice: str = ""
     # What it makes of the run. A warning about a sound forecast leaves the run good.
     status: RunStatus = RunStatus.DEGRADED
+    # Names a matter that is told even if the night has had its message.
+    urgent: str | None = None
 
 
 def status_of(problems: list[Problem]) -> RunStatus:
@@ -34,12 +35,18 @@ def status_of(problems: list[Problem]) -> RunStatus:
     return next((status for status in worst_first if status in statuses), RunStatus.GOOD)
 
 
-def source_failed(source: Source, error: Exception) -> Problem:
-    advice = "The next run fetches what was missed; if it keeps failing, run `peakcast doctor`."
-    return Problem(
-        f"Fetching {source.name} failed. {error}",
-        advice if isinstance(error, TransientError) else "Put that right, then check with `peakcast doctor`.",
-    )
+def from_failed_sources(errors: dict[str, Exception]) -> list[Problem]:
+    """One for each cause, as an outage hits several sources alike."""
+    problems = []
+    for text, error in {str(error): error for error in errors.values()}.items():
+        names = ", ".join(name for name, other in errors.items() if str(other) == text)
+        advice = (
+            "The next run fetches what was missed; if it keeps failing, run `peakcast doctor`."
+            if isinstance(error, TransientError)
+            else "Put that right, then check with `peakcast doctor`."
+        )
+        problems.append(Problem(f"Fetching {names} failed. {text}", advice))
+    return problems
 
 
 def from_fetching(source: Source, tally: Fetched) -> list[Problem]:
@@ -54,17 +61,17 @@ def from_fetching(source: Source, tally: Fetched) -> list[Problem]:
     return problems
 
 
-def missed(series: str, nights: list[date]) -> Problem:
+def missed(series: str, nights: list[date], unfilled: list[date]) -> Problem:
     span = f"{nights[0]}" if len(nights) == 1 else f"{len(nights)} nights from {nights[0]} to {nights[-1]}"
-    return Problem(
-        f"{series}: {span} had been missed; the gap is now backfilled.",
-        "Find out why the job did not run. For a longer gap, run `peakcast backfill`.",
-        RunStatus.GOOD,
-    )
+    if unfilled:
+        advice = f"See why with `peakcast backfill --from {unfilled[0]} --to {unfilled[-1]}`."
+        return Problem(f"{series}: {span} had been missed, and {len(unfilled)} could not be filled.", advice)
+    advice = "Find out why the job did not run. For a longer gap, run `peakcast backfill`."
+    return Problem(f"{series}: {span} had been missed; the gap is now backfilled.", advice, RunStatus.GOOD)
 
 
 def from_briefings(briefings: list[Briefing], settings: Settings) -> list[Problem]:
-    in_use = [briefing for briefing in briefings if briefing.is_in_use]
+    in_use = watched(briefings)
     if not in_use:
         names = ", ".join(briefing.series.name for briefing in briefings)
         return [
@@ -87,19 +94,17 @@ def _of_products(briefing: Briefing) -> list[Problem]:
         Problem(
             f"{name}: no {outcome.product} forecast. {outcome.reason}",
             f"See the log, then {rerun}.",
-            RunStatus.FAILED,
+            RunStatus.FAILED if outcome.product is Product.PEAK else RunStatus.DEGRADED,
         )
         for outcome in briefing.outcomes
         if outcome.result is Result.FAILED
         or (outcome.product is Product.PEAK and outcome.result is Result.SKIPPED)
     ]
     labels = [found.label for found in briefing.forecasts.values() if found.label.night == briefing.night]
-    # The products of a night share most of their notes.
-    notes = dict.fromkeys(
-        note for label in labels if label.quality is Quality.DEGRADED for note in label.notes
-    )
+    # The products of a night share most of theirs.
+    shortfalls = dict.fromkeys(shortfall for label in labels for shortfall in label.shortfalls)
     advice = f"Once the inputs are back, {rerun} publishes a better revision."
-    return problems + [Problem(f"{name}: {note}", advice) for note in notes]
+    return problems + [Problem(f"{name}: {shortfall}", advice) for shortfall in shortfalls]
 
 
 def _of_inputs(briefing: Briefing) -> list[Problem]:
@@ -129,5 +134,5 @@ def _of_the_peak(briefing: Briefing, settings: Settings) -> list[Problem]:
             f"{name}: the forecast peak leaves a supply reserve of {briefing.reserve_pct:.1f}%, "
             f"under the threshold of {settings.reserve_alert_pct:g}%."
         )
-        problems.append(Problem(what, "Check today's available supply with KPX.", RunStatus.GOOD))
+        problems.append(Problem(what, "Check today's available supply with KPX.", RunStatus.GOOD, "reserve"))
     return problems

@@ -10,11 +10,10 @@ import sqlalchemy as sa
 
 from models.day_table import DAY
 from models.series import NATIONAL
-from models.weather import DAILY_FIELDS, LEADS
 from tasks import clock
-from tasks.batch import Batch, Kind, Rank
+from tasks.batch import Batch, Kind
 from tasks.checks import Flag
-from tasks.fetching.needs import Nights, plan_requests, settle
+from tasks.fetching.needs import Nights, is_up_to_date, plan_requests, settle
 from tasks.ingest import REVISION_DAYS, ingest
 from tasks.log import log, track
 from tasks.settings import Settings
@@ -25,8 +24,6 @@ from tasks.sources.registry import SOURCES
 from tasks.sources.services import OPEN_METEO
 from tasks.store import weather_forecasts
 from tasks.store.database import open_store
-from tasks.store.observations import count_by_day
-from tasks.store.series import list_series
 
 _HARMLESS_FLAGS = (Flag.DUPLICATE, Flag.GAP)
 # Checking and storing cost much the same for one answer as for many. A kill loses only this much work.
@@ -39,6 +36,7 @@ class Fetched:
     """The tally of one source, over all attempts."""
 
     rows: int = 0
+    is_up_to_date: bool = False  # whether the store now holds recent rows of its kind
     requests_left: int = 0  # when time ran out
     recent_flags: Counter[str] = field(default_factory=Counter)
 
@@ -96,15 +94,16 @@ def _store(
     settings: Settings, source: Source, answers: list[_Answer], nights: Nights, tally: Fetched
 ) -> None:
     """Store the answers as one batch, and empty the list."""
-    if not answers:
-        return
     batches = [batch for _, batch in answers if batch]
     with open_store(settings).write() as connection:
         if batches:
             batch = replace(batches[0], rows=pd.concat([batch.rows for batch in batches], ignore_index=True))
             _store_batch(connection, batch, nights, tally)
-        for request, _ in answers:
-            settle(connection, source, request)
+        # A service that has lost its data also answers "nothing", and must be asked again.
+        tally.is_up_to_date = is_up_to_date(connection, source.kind, nights.last)
+        for request, batch_of_request in answers:
+            if batch_of_request or tally.is_up_to_date:
+                settle(connection, source, request)
     answers.clear()
 
 
@@ -118,31 +117,3 @@ def _store_batch(connection: sa.Connection, batch: Batch, nights: Nights, tally:
     flags = ingested.new_flags
     is_recent = flags["time"] >= pd.Timestamp(nights.last - REVISION_DAYS * DAY)
     tally.recent_flags.update(flags.loc[is_recent & ~flags["flag"].isin(_HARMLESS_FLAGS), "flag"])
-
-
-def stand_in_for_late_weather(settings: Settings, night: date) -> None:
-    """Let each recent day without an observation have its own night's forecast, until one arrives."""
-    first = night - REVISION_DAYS * DAY
-    with open_store(settings).write() as connection:
-        stations = sorted({station for series in list_series(connection) for station in series.stations})
-        days = weather_forecasts.daily_for_nights(connection, stations, since=first)
-        days = days[(days["lead"] == 1) & days["day"].dt.date.between(first, night - DAY)]
-        held = {
-            (station, day)
-            for station in stations
-            for day in count_by_day(connection, Kind.WEATHER_DAILY, station, first, night, Rank.FORECAST)
-        }
-        is_late = [key not in held for key in zip(days["station"], days["day"].dt.date, strict=True)]
-        rows = days.loc[is_late, ["station", "day", *DAILY_FIELDS]].rename(columns={"day": "time"})
-        ingest(
-            connection, NATIONAL, Batch(Kind.WEATHER_DAILY, rows, "archived-forecast", Rank.FORECAST), night
-        )
-
-
-def night_that_saw_the_weather(settings: Settings, night: date) -> date | None:
-    """For a past night without an archived forecast: a later night, by which its weather was observed."""
-    with open_store(settings).read() as connection:
-        held = weather_forecasts.daily_for_nights(connection, NATIONAL.stations, since=night)
-    if night >= clock.today() or (held["night"].dt.date == night).any():
-        return None
-    return min(night + LEADS * DAY, clock.today())

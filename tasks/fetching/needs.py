@@ -26,6 +26,8 @@ _FINE_DAYS = 35
 _HOURLY_WEATHER_DAYS = 3
 _SALES_YEARS = 12
 _SALES_SETTLE_DAYS = 270
+_UP_TO_DATE_DAYS = 3
+_ASK_AGAIN_DAYS = 30
 _WHOLE_DAY_HOURS = 23
 _WHOLE_DAY_READINGS = 280  # of 288; the last few often never come
 
@@ -79,8 +81,16 @@ def chunk(days: set[date], longest_days: int) -> list[tuple[date, date]]:
     return spans
 
 
+def is_up_to_date(connection: sa.Connection, kind: Kind, night: date) -> bool:
+    if kind is Kind.WEATHER_FORECAST:
+        return False
+    owner = NATIONAL.stations[0] if kind.is_weather else NATIONAL.name
+    first = night - (_SALES_SETTLE_DAYS if kind is Kind.SALES else _UP_TO_DATE_DAYS) * DAY
+    return bool(count_by_day(connection, kind, owner, first, night, Rank.PROVISIONAL))
+
+
 def settle(connection: sa.Connection, source: Source, request: Request) -> None:
-    """Note that a request's old days have had their answer, so that real gaps are not asked for again."""
+    """Note that a request's old days have had their answer, so that real gaps are asked for only monthly."""
     if source.kind is Kind.WEATHER_FORECAST:
         return
     last = min(
@@ -89,12 +99,12 @@ def settle(connection: sa.Connection, source: Source, request: Request) -> None:
     )
     if request.first <= last:
         for owner in request.stations or (NATIONAL.name,):
-            record_fetched(connection, source.name, owner, request.first, last)
+            record_fetched(connection, source.name, owner, request.first, last, request.night)
 
 
 def _lacking(connection: sa.Connection, source: Source, owner: str, nights: Nights) -> set[date]:
     last = source.newest_day(nights.last)
-    settled = fetched_spans(connection, source.name, owner)
+    settled = fetched_spans(connection, source.name, owner, since=nights.last - _ASK_AGAIN_DAYS * DAY)
 
     def short_of(kind: Kind, first: date, rank: Rank, count: int = 1) -> set[date]:
         is_open = np.ones(max(0, (last - first).days + 1), dtype=bool)

@@ -37,6 +37,9 @@ def check_extension(out: Path) -> None:
 def write_atomically(out: Path, content: bytes) -> None:
     """A reader of `out` sees the old content or the new, never a part."""
     try:
+        if out.exists() and not out.is_file():  # a pipe or a device, which must stay one
+            out.write_bytes(content)
+            return
         target = Path(os.path.realpath(out))
         draft = target.with_name(f".peakcast-{os.getpid()}.part")
         try:

@@ -5,16 +5,19 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import dataclass, field
 
 from models.errors import PeakcastError
 from tasks.alerts import problems
 from tasks.alerts.problems import Problem
 from tasks.batch import Kind
-from tasks.fetching.fetch import Fetched, fetch, night_that_saw_the_weather, usable_sources
+from tasks.fetching.fetch import Fetched, fetch, usable_sources
+from tasks.fetching.late_weather import night_that_saw_the_weather
 from tasks.fetching.needs import Nights
 from tasks.log import log
 from tasks.orchestration.guard import as_task
 from tasks.settings import Settings
+from tasks.sources.registry import SOURCES
 from tasks.sources.services import OPEN_METEO
 
 # A source with a fallback behind it leaves that fallback some of the time.
@@ -22,29 +25,33 @@ _SHARE_BEFORE_A_FALLBACK = 0.6
 _SHARE_BEFORE_PAST_WEATHER = 0.9
 
 
+@dataclass
+class _Findings:
+    errors: dict[str, Exception] = field(default_factory=dict)  # by source
+    others: list[Problem] = field(default_factory=list)
+
+
 def fetch_everything(settings: Settings, nights: Nights, budget_s: float) -> list[Problem]:
     started = time.monotonic()
     deadline = started + budget_s * _SHARE_BEFORE_PAST_WEATHER
-    futures = {
-        kind: _in_background(_fetch_kind, settings, kind, nights, deadline)
-        for kind in Kind
-        if kind is not Kind.HOURLY
-    }
+    futures = {kind: _in_background(_fetch_kind, settings, kind, nights, deadline) for kind in SOURCES}
     found = {kind: future.result() for kind, future in futures.items()}
-    if not found[Kind.WEATHER_DAILY] and (later := night_that_saw_the_weather(settings, nights.last)):
+    if not found[Kind.WEATHER_DAILY].errors and (later := night_that_saw_the_weather(settings, nights.last)):
         # If this fails the forecast says so itself, by falling back on normal weather.
         _fetch_kind(settings, Kind.WEATHER_DAILY, Nights(nights.first, later), started + budget_s)
-    return [problem for of_kind in found.values() for problem in of_kind]
+    errors = {name: error for findings in found.values() for name, error in findings.errors.items()}
+    others = [problem for findings in found.values() for problem in findings.others]
+    return problems.from_failed_sources(errors) + others
 
 
-def _fetch_kind(settings: Settings, kind: Kind, nights: Nights, deadline: float) -> list[Problem]:
+def _fetch_kind(settings: Settings, kind: Kind, nights: Nights, deadline: float) -> _Findings:
     """Each source is asked for what those before it left lacking."""
-    found: list[Problem] = []
+    found = _Findings()
     sources = usable_sources(settings, kind, nights.last)
-    kma_answered = False
+    is_served = False
     for source in sources:
         # A day that KMA has not published yet is no reason to mix modelled weather into its record.
-        if kind is Kind.WEATHER_DAILY and source.service == OPEN_METEO.name and kma_answered:
+        if kind is Kind.WEATHER_DAILY and source.service == OPEN_METEO.name and is_served:
             continue
         share = 1 if source is sources[-1] else _SHARE_BEFORE_A_FALLBACK
         own_deadline = time.monotonic() + share * (deadline - time.monotonic())
@@ -52,17 +59,17 @@ def _fetch_kind(settings: Settings, kind: Kind, nights: Nights, deadline: float)
         try:
             task = as_task(fetch, settings, f"fetch {source.name}", own_deadline)
             task(settings, source, nights, own_deadline, tally)
-            kma_answered = True
+            is_served = tally.is_up_to_date
         except PeakcastError as error:
             log.warning("%s", error)
-            found.append(problems.source_failed(source, error))
-        found += problems.from_fetching(source, tally)
+            found.errors[source.name] = error
+        found.others += problems.from_fetching(source, tally)
     return found
 
 
-def _in_background(function: Callable[..., list[Problem]], *args: object) -> Future[list[Problem]]:
+def _in_background(function: Callable[..., _Findings], *args: object) -> Future[_Findings]:
     """On a daemon thread. A task runner would make a cancelled run wait for a hanging service."""
-    future: Future[list[Problem]] = Future()
+    future: Future[_Findings] = Future()
 
     def work() -> None:
         try:

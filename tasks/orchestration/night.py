@@ -27,6 +27,7 @@ class NightRun:
     night: date
     token: str
     url: str | None
+    is_whole: bool = True  # of every series
 
 
 def night_of(chosen: date | str | None, scheduled_start: datetime | None) -> date:
@@ -95,7 +96,7 @@ def close_night(settings: Settings, run: NightRun, found: list[Problem]) -> RunS
         outbox.flush(settings)
     with open_store(settings).write() as connection:
         finish_run(connection, run.token, status, list(dict.fromkeys(problem.what for problem in found)))
-    if status in (RunStatus.GOOD, RunStatus.DEGRADED):
+    if run.is_whole and status in (RunStatus.GOOD, RunStatus.DEGRADED):
         outbox.send_heartbeat(settings)
     return status
 

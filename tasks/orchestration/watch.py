@@ -1,41 +1,41 @@
 """Notice a night that has no forecast and nobody working on it."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from prefect import get_client
 
-from models.forecast import Product
+from tasks import clock
 from tasks.alerts.messages import alert_night
 from tasks.alerts.problems import Problem
-from tasks.liveness import KILLED, is_alive
+from tasks.briefing import is_out, read_briefings
+from tasks.liveness import is_alive
 from tasks.log import log
 from tasks.orchestration.housekeeping import close_dead_runs
 from tasks.settings import Settings
 from tasks.store.database import StoreError, open_store
-from tasks.store.forecasts import find_forecast
 from tasks.store.runs import RunStatus, read_runs
-from tasks.store.series import list_series
 
 NIGHTLY_DEPLOYMENT = "peakcast-nightly/nightly"
+_LONGEST_FORECASTING = timedelta(minutes=20)
 
 
 def why_unfinished(settings: Settings, night: date) -> Problem | None:
     """None if the night has ended well or is under way."""
     with open_store(settings).read() as connection:
-        runs = read_runs(connection, night)
-        names = [series.name for series in list_series(connection)]
-        is_out = any(find_forecast(connection, name, Product.PEAK, night) for name in names)
+        run = next(iter(read_runs(connection, night)), None)
     advice = "A new run has been started. Check with `peakcast status` that it publishes."
-    if not runs:
-        return None if is_out else Problem(f"No run started for {night}.", advice, RunStatus.FAILED)
-    run = runs[0]
-    if is_alive(settings, run) or run.status in (RunStatus.GOOD, RunStatus.DEGRADED):
+    if run and is_alive(settings, run):
+        if clock.now() - run.started_at < timedelta(seconds=settings.fetch_budget_s) + _LONGEST_FORECASTING:
+            return None
+        what = f"The run for {night} has been going since {run.started_at:%H:%M} and seems to hang."
+        return Problem(what, f"Cancel it in the UI. {advice}", RunStatus.FAILED)
+    if run and run.status not in (RunStatus.GOOD, RunStatus.DEGRADED):
+        what = " ".join([f"The run for {night} ended as {run.status}.", *run.problems])
+        return Problem(what, advice, run.status)
+    if is_out(read_briefings(settings, night)):
         return None
-    if run.status is RunStatus.RUNNING:
-        return Problem(f"The run for {night} crashed. {KILLED}", advice, RunStatus.CRASHED)
-    return Problem(
-        " ".join([f"The run for {night} ended as {run.status}.", *run.problems]), advice, run.status
-    )
+    what = f"The run for {night} left out a series." if run else f"No run started for {night}."
+    return Problem(what, advice, RunStatus.FAILED)
 
 
 def start_night(night: date) -> None:

@@ -1,14 +1,19 @@
 """What a forecast must own up to: where its inputs came from, and whether they fell short."""
 
+import numpy as np
+
 from models.day_table import DAY
 from models.forecast import Product
 from models.history import Known
-from models.weather import WeatherOrigin
+from models.weather import WeatherOrigin, has_temperature
 from tasks.publishing.long_range import LONG_RANGE, summarise_inputs
 from tasks.store.forecasts import Label, Mode, Quality
 from tasks.store.weather_forecasts import FRESH_H
 
 _LONG_RANGE_STALE_DAYS = 45
+_FEWEST_HOURS = 20
+_MOST_STATIONS_FILLED = 0.5
+_RECENT_WEATHER = 3 * DAY
 
 
 def label_forecast(
@@ -23,6 +28,7 @@ def label_forecast(
     is_long_range = product in LONG_RANGE
     stale_load = _stale_load(known, product)
     shortfalls = [*setbacks, *stale_load, *([] if is_long_range else _poor_weather(known))]
+    standing = "provisional" if known.yesterday_is_provisional else "official"
     return Label(
         series=known.series.name,
         product=product,
@@ -32,34 +38,44 @@ def label_forecast(
         unit=known.series.energy_unit if product is Product.SALES else known.series.unit,
         quality=Quality.DEGRADED if shortfalls else Quality.GOOD,
         weather_origin=(WeatherOrigin.CLIMATOLOGY if is_long_range else known.target_weather[0].origin).label,
-        load_origin="stale"
-        if stale_load
-        else "provisional"
-        if known.yesterday_is_provisional
-        else "official",
-        notes=[*shortfalls, *remarks],
+        load_origin="stale" if stale_load else standing,
+        shortfalls=shortfalls,
+        notes=[*remarks, *([] if is_long_range else _weather_notes(known))],
         inputs=summarise_inputs(known) if is_long_range else {},
     )
 
 
 def _stale_load(known: Known, product: Product) -> list[str]:
-    table, name = (
-        (known.peak, "daily peak")
-        if product in (Product.PEAK, *LONG_RANGE)
-        else (known.hourly, "hourly load")
-    )
+    by_hours = product in (Product.HOURLY, Product.FINE)
+    table, name = (known.hourly, "hourly load") if by_hours else (known.peak, "daily peak")
     allowed_days = _LONG_RANGE_STALE_DAYS if product in LONG_RANGE else 0
     if len(table) and (known.day - table.end_day).days > allowed_days:
         return [f"The newest {name} is from {table.end_day - DAY}."]
+    if by_hours and (hours := np.isfinite(table.on(known.day - DAY)).sum()) < _FEWEST_HOURS:
+        return [f"Only {hours} of yesterday's hours are known."]
     return []
 
 
 def _poor_weather(known: Known) -> list[str]:
-    weather = known.target_weather[0]
+    weather, shortfalls = known.target_weather[0], []
     if weather.origin is WeatherOrigin.NONE:
         return ["No weather is known at all."]
     if weather.origin is WeatherOrigin.CLIMATOLOGY:
-        return ["There was no weather forecast, so the season's normal weather stood in."]
+        shortfalls.append("There was no weather forecast, so the season's normal weather stood in.")
     if weather.age_h > FRESH_H:
-        return [f"The weather forecast was {weather.age_h:.0f} hours old."]
-    return []
+        shortfalls.append(f"The weather forecast was {weather.age_h:.0f} hours old.")
+    if weather.share_filled > _MOST_STATIONS_FILLED:
+        shortfalls.append(f"The day's weather was missing at {weather.share_filled:.0%} of the stations.")
+    if not has_temperature(known.daily_weather.window(known.day - _RECENT_WEATHER, known.day)):
+        shortfalls.append("The weather of the last days is not known.")
+    return shortfalls
+
+
+def _weather_notes(known: Known) -> list[str]:
+    today, tomorrow = known.target_weather
+    notes = []
+    if today.age_h < 0:
+        notes.append(f"The weather forecast was fetched after {-today.age_h:02.0f}:00 on the day itself.")
+    if tomorrow.origin is not today.origin:
+        notes.append(f"Tomorrow's weather is of another origin: {tomorrow.origin.label}.")
+    return notes

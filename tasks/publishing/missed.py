@@ -7,13 +7,13 @@ import sqlalchemy as sa
 from models.day_table import DAY, days_from
 from models.forecast import Product
 from tasks.publishing.publisher import PRODUCTS
-from tasks.store.forecasts import first_live_night
+from tasks.store.forecasts import first_night_run
 from tasks.store.runs import Result, read_outcomes
 
 
 def missed_nights(connection: sa.Connection, series: str, tonight: date, look_back_nights: int) -> list[date]:
-    """Since the series' first live night: those never run, cut short, or without a peak."""
-    began = first_live_night(connection, series)
+    """Since the series' first run: those never run, cut short, or without a peak."""
+    began = first_night_run(connection, series, reruns_since=tonight - look_back_nights * DAY)
     if began is None:
         return []
     first, last = max(began, tonight - look_back_nights * DAY), tonight - DAY

@@ -19,7 +19,7 @@ from tasks.publishing.labels import label_forecast
 from tasks.publishing.long_range import LONG_RANGE, digest_operator_files, still_holds
 from tasks.settings import Settings
 from tasks.store.database import open_store
-from tasks.store.forecasts import Mode, find_forecast, publish
+from tasks.store.forecasts import Mode, Published, find_forecast, publish
 from tasks.store.observations import last_row_ids
 from tasks.store.runs import Outcome, Result, read_outcomes, record_outcome
 
@@ -65,27 +65,34 @@ class Publisher:
         known = self._history.known_on(night)
         with self._store.read() as connection:
             previous = find_forecast(connection, self.series_name, product, night, product in LONG_RANGE)
-        if previous:
-            is_tonights = previous.label.night == night
-            is_protected = is_tonights and previous.label.mode is Mode.LIVE and self._mode is Mode.BACKFILL
-            if is_protected or (product in LONG_RANGE and still_holds(previous.label, known)):
-                result = Result.PUBLISHED if is_tonights else Result.KEPT
-                return self._record(Outcome(self.series_name, night, product, result, previous.id))
+        holds = previous is not None and product in LONG_RANGE and still_holds(previous.label, known)
+        was_run = previous and previous.label.night == night and previous.label.mode is not Mode.BACKFILL
+        if previous and (
+            (was_run and self._mode is Mode.BACKFILL) or (holds and not previous.label.shortfalls)
+        ):
+            return self._keep(previous, night)
 
         attempt = self._first_that_works(known, product)
         if attempt.forecast is None:
             result = Result.SKIPPED if attempt.only_lacks_history else Result.FAILED
             return self._record(Outcome(self.series_name, night, product, result, reason=attempt.reasons[-1]))
         forecast = self._made_coherent(attempt.forecast, product, night)
-        shortfalls = [*self._ignored_files, *attempt.reasons]
-        label = label_forecast(known, product, self._mode, attempt.model, shortfalls, forecast.notes)
-        for note in label.notes if self._mode is Mode.LIVE else ():
+        setbacks = [*self._ignored_files, *attempt.reasons]
+        label = label_forecast(known, product, self._mode, attempt.model, setbacks, forecast.notes)
+        # A degraded long-range forecast is tried again each night, but replaced only by a better one.
+        if previous and holds and len(label.shortfalls) >= len(previous.label.shortfalls):
+            return self._keep(previous, night)
+        for note in () if self._mode is Mode.BACKFILL else (*label.shortfalls, *label.notes):
             log.info("%s %s: %s", self.series_name, product, note, extra=NOT_ON_CONSOLE)
         with self._store.write() as connection:
             forecast_id = publish(connection, label, forecast)
             outcome = Outcome(self.series_name, night, product, Result.PUBLISHED, forecast_id)
             record_outcome(connection, outcome, self._inputs_version)
         return outcome
+
+    def _keep(self, previous: Published, night: date) -> Outcome:
+        result = Result.PUBLISHED if previous.label.night == night else Result.KEPT
+        return self._record(Outcome(self.series_name, night, previous.label.product, result, previous.id))
 
     def _record(self, outcome: Outcome) -> Outcome:
         with self._store.write() as connection:

@@ -48,7 +48,7 @@ def _glance(connection: sa.Connection, briefing: Briefing, reserve_alert_pct: fl
     week_before = _observed(connection, briefing, Kind.PEAK, then, then + DAY)
     labels = [published.label for published in briefing.forecasts.values()]
     told = [problem for run in read_runs(connection, briefing.night) for problem in run.problems]
-    notes = [note for label in labels for note in label.notes]
+    notes = [note for label in labels for note in (*label.shortfalls, *label.notes)]
     return {
         "label": briefing.forecasts[Product.PEAK].label,
         "days": briefing.peaks.astype(object).where(briefing.peaks.notna(), None).to_dict("records"),

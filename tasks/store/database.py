@@ -98,6 +98,8 @@ def _database_url(settings: Settings) -> sa.URL:
         url = sa.make_url(settings.database_url.get_secret_value())
     except (sa.exc.ArgumentError, ValueError):
         url = None
+    if url and "@" in (url.host or ""):
+        raise InputError("Write the @ in the password of PEAKCAST_DATABASE_URL as %40.")
     if url and url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
         return url.set(drivername="postgresql+psycopg")
     if url and url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):

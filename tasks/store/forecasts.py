@@ -1,6 +1,6 @@
 """Published forecasts. One is never altered: other results for the same night add a revision."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
@@ -20,6 +20,7 @@ _NUMBERS = ["forecast", *QUANTILE_NAMES]
 
 class Mode(StrEnum):
     LIVE = "live"
+    RERUN = "rerun"  # asked for by its date, on a later day
     BACKFILL = "backfill"
 
 
@@ -41,7 +42,8 @@ class Label:
     quality: Quality
     weather_origin: str
     load_origin: str
-    notes: list[str] = field(default_factory=list)
+    shortfalls: list[str] = field(default_factory=list)  # why it is degraded
+    notes: list[str] = field(default_factory=list)  # the model's own, such as a member left out
     # A summary of what a long-range forecast was made from, to tell later whether it still holds.
     inputs: dict[str, Any] = field(default_factory=dict)
 
@@ -79,6 +81,7 @@ def find_forecast(
         Quality(row.quality),
         row.weather_origin,
         row.load_origin,
+        row.shortfalls,
         row.notes,
         row.inputs,
     )
@@ -98,9 +101,12 @@ def publish(connection: sa.Connection, label: Label, forecast: Forecast) -> int:
     values[_NUMBERS] = values[_NUMBERS].round(DECIMALS)
     previous = find_forecast(connection, label.series, label.product, label.night)
     if previous:
-        if previous.label.mode is Mode.LIVE and label.mode is Mode.BACKFILL:
+        was_backfilled = previous.label.mode is Mode.BACKFILL
+        if label.mode is Mode.BACKFILL and not was_backfilled:
             return previous.id
-        if previous.label == label and _same(read_values(connection, previous.id), values):
+        # A run takes a night over from a backfill even with the same results, and so protects it.
+        alike = label if was_backfilled else replace(label, mode=previous.label.mode)
+        if previous.label == alike and _same(read_values(connection, previous.id), values):
             return previous.id
     row = asdict(label) | {
         "revision": previous.revision + 1 if previous else 1,
@@ -142,10 +148,12 @@ def _point_to_newest(connection: sa.Connection, label: Label, forecast_id: int, 
     connection.execute(statement.on_conflict_do_nothing())
 
 
-def first_live_night(connection: sa.Connection, series: str) -> date | None:
+def first_night_run(connection: sa.Connection, series: str, reruns_since: date) -> date | None:
+    """The first night that was run rather than backfilled. Reruns of older nights do not count."""
     query = sa.select(forecasts.c.night).where(
         forecasts.c.series == series,
         forecasts.c.product == Product.PEAK.value,
-        forecasts.c.mode == Mode.LIVE.value,
+        (forecasts.c.mode == Mode.LIVE.value)
+        | ((forecasts.c.mode == Mode.RERUN.value) & (forecasts.c.night >= reruns_since)),
     )
     return connection.scalar(query.order_by(forecasts.c.night).limit(1))

@@ -34,7 +34,8 @@ def read_history(connection: sa.Connection, series: Series, first_night: date, l
     peaks = rows_of(Kind.PEAK, "value")
     fine = rows_of(Kind.FINE, "value", "step_minutes")
     # A meter that has changed its step counts from the change.
-    step = int(fine.loc[fine["time"].idxmax(), "step_minutes"]) if len(fine) else _DEFAULT_FINE_STEP_MINUTES
+    steps = fine[fine["time"] < pd.Timestamp(last_night)].set_index("time")["step_minutes"]
+    step = int(steps.iloc[steps.index.argmax()]) if len(steps) else _DEFAULT_FINE_STEP_MINUTES
     return History(
         series=series,
         peak=table(Kind.PEAK, peaks, _load_table(1440)),

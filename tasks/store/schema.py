@@ -86,6 +86,7 @@ fetched_spans = sa.Table(
     sa.Column("owner", sa.Text, primary_key=True),
     sa.Column("first_day", sa.Date, primary_key=True),
     sa.Column("last_day", sa.Date, primary_key=True),
+    _required("night", sa.Date),
 )
 
 forecasts = sa.Table(
@@ -102,6 +103,7 @@ forecasts = sa.Table(
     _required("quality", sa.Text),
     _required("weather_origin", sa.Text),
     _required("load_origin", sa.Text),
+    _required("shortfalls", sa.JSON),
     _required("notes", sa.JSON),
     _required("details", sa.JSON),
     _required("inputs", sa.JSON),

@@ -21,7 +21,7 @@ def _view(name: str, numbers: str, texts: str) -> sa.TableClause:
 
 
 _LATEST = _view("latest_forecasts", "forecast q10 q90", "unit model quality")
-_ERRORS = _view("forecast_errors", "lead_days forecast actual error_pct q10 q90 in_band", "model")
+_ERRORS = _view("forecast_errors", "lead_days forecast actual error_pct q10 q90 in_band", "weather_origin")
 
 
 def latest_forecasts(
@@ -46,7 +46,14 @@ def peak_errors(connection: sa.Connection, series: str, first: date, end: date) 
     """Lead-1 peak forecasts beside what happened, for the days from `first` up to `end`."""
     view = _ERRORS.c
     query = sa.select(
-        view.time, view.forecast, view.actual, view.error_pct, view.q10, view.q90, view.in_band, view.model
+        view.time,
+        view.forecast,
+        view.actual,
+        view.error_pct,
+        view.q10,
+        view.q90,
+        view.in_band,
+        view.weather_origin,
     )
     query = query.where(view.series == series, view.product == Product.PEAK.value, view.lead_days == 1)
     return read_frame(connection, query.where(view.night >= first, view.night < end).order_by(view.time))

@@ -51,6 +51,7 @@ def daily_for_nights(
         sa.select(
             *(table.c[name] for name in _ISSUE),
             day.label("day"),
+            sa.func.min(table.c.arrived_at).label("arrived_at"),
             sa.func.avg(table.c.temp_c, type_=sa.Double).label("temp_mean_c"),
             sa.func.coalesce(sa.func.min(table.c.temp_min_c), sa.func.min(table.c.temp_c)).label(
                 "temp_min_c"
@@ -75,6 +76,9 @@ def daily_for_nights(
     age = days["night"] - days["issued_at"]
     days = days.assign(age_h=age.dt.total_seconds() / 3600, is_kma=days["source"].str.startswith("kma"))
     days = days[(age >= -timedelta(minutes=clock.ISSUE_TIME.minute)) & (age <= _OLDEST_USABLE)]
+    # Open-Meteo names no issue time, and a run in the daytime gets what it knows by then.
+    came_in_the_day = ~days["is_kma"] & (days["arrived_at"].dt.normalize() == days["night"])
+    days["age_h"] = days["age_h"].mask(came_in_the_day, -days["arrived_at"].dt.hour)
     days = days.assign(is_fresh=days["age_h"] <= FRESH_H).sort_values(
         ["is_fresh", "is_kma", "issued_at", "source"]
     )

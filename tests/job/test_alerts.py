@@ -1,12 +1,19 @@
 import json
+from datetime import timedelta
+from unittest import mock
 from urllib.parse import quote, unquote
 
 import pytest
 
 from models.day_table import DAY
+from tasks import clock
 from tasks.alerts import outbox
+from tasks.liveness import alive
+from tasks.orchestration.watch import why_unfinished
 from tasks.publishing import publisher
 from tasks.standin import Fault
+from tasks.store.database import open_store
+from tasks.store.runs import start_run
 from tests.job.harness import NIGHT, Webhook
 from tests.postgres import PASSWORD
 
@@ -25,6 +32,28 @@ def test_one_message_a_night_says_what_happened_what_was_published_and_what_to_d
         first_run,
     ):
         assert part in message
+
+
+def test_only_a_new_urgent_matter_gets_a_second_message(empty_job):
+    for body, is_failure, urgent in [
+        ("failed", True, []),
+        ("failed again", True, []),
+        ("degraded", False, []),
+        ("low reserve", False, ["reserve"]),
+        ("low reserve again", False, ["reserve"]),
+    ]:
+        outbox.send(empty_job.settings, "2023-08-08", outbox.Alert("title", body, is_failure), urgent)
+    assert empty_job.webhook.messages == ["title\nfailed", "title\nlow reserve"]
+
+
+def test_a_run_that_hangs_is_noticed(job):
+    settings = job.settings
+    with alive(settings, "token"), open_store(settings).write() as connection:
+        start_run(connection, NIGHT, "token", None)
+        connection.commit()
+        assert why_unfinished(settings, NIGHT) is None
+        with mock.patch.object(clock, "now", return_value=clock.now() + timedelta(hours=1)):
+            assert "seems to hang" in why_unfinished(settings, NIGHT).what
 
 
 def test_an_undelivered_alert_is_kept_and_sent_later(job):

@@ -9,7 +9,7 @@ FIRST = date(2023, 7, 29)
 
 
 @on_both_databases
-def test_a_backfill_marks_its_rows_and_leaves_live_ones_alone(job):
+def test_a_backfill_marks_its_rows_and_leaves_those_of_runs_alone(job):
     live = job.export("peak", "--date", NIGHT - DAY)
     assert "11 of the 11 nights" in job.ok("backfill", "--from", FIRST, "--to", NIGHT)
     assert job.export("peak", "--date", NIGHT - DAY).equals(live)
@@ -17,7 +17,7 @@ def test_a_backfill_marks_its_rows_and_leaves_live_ones_alone(job):
         "SELECT mode, count(*) FROM forecasts WHERE product = 'peak' GROUP BY mode ORDER BY mode"
     ) == [
         ("backfill", 10),
-        ("live", 1),
+        ("rerun", 1),
     ]
     for product in ("year", "sales"):
         nights = job.sql(

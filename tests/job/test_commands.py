@@ -46,6 +46,7 @@ def test_a_mistake_gets_one_line_that_says_what_to_do(empty_job, command, says):
     [
         ("home", "/dev/null/home", 2),
         ("retry_delays", "soon", 2),
+        ("database_url", "postgresql://me:top@secret@127.0.0.1/load", 2),
         ("epsis_url", "epsis", 2),
         ("database_url", f"postgresql://me@127.0.0.1:{free_port()}/load", 1),
     ],

@@ -49,7 +49,7 @@ def test_each_source_failing(job, fault, depth, label):
     assert job.label() == label
     message = job.webhook.only_message
     assert "degraded" in message
-    assert [name for name in failing if f"Fetching {name} failed" not in message] == []
+    assert [name for name in failing if name not in message] == []
     assert_the_next_run_repairs(job)
 
 
@@ -70,6 +70,18 @@ def test_all_sources_down_on_an_empty_database_is_a_failure_with_an_alert(empty_
     assert (ran.code, "Traceback" in ran.err) == (1, False)
     assert "No load is stored" in empty_job.webhook.only_message
     assert empty_job.webhook.heartbeats == 0
+
+
+def test_services_that_answer_with_nothing_for_a_night_do_not_cost_the_history(empty_job, simulated_tables):
+    job = empty_job
+    job.environment |= job.services.environment(keys=False)
+    job.services.records = Records({kind: table.iloc[:0] for kind, table in simulated_tables.items()})
+    assert job.command("run", "--date", NIGHT).code == 1
+    job.services.records = Records(simulated_tables)
+    job.run()
+    assert job.export("observed-peak")["time"][0] == "2022-07-01"
+    assert job.export("observed-weather")["time"][0] == "2022-07-01"
+    assert job.export("observed-load")["time"][0].startswith("2022-07-01")
 
 
 def test_only_what_can_heal_is_retried(job):

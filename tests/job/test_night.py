@@ -10,6 +10,7 @@ from models.registry import FACTORIES
 from tasks import clock
 from tasks.batch import Kind
 from tasks.orchestration.night import night_of
+from tasks.orchestration.watch import why_unfinished
 from tasks.standin import StandIn
 from tests.job.harness import NIGHT, Installation, on_both_databases, wait_for
 from tests.standin.real_tables import real_tables
@@ -135,8 +136,8 @@ def test_three_missed_nights_are_filled_after_tonight(job):
     job.run(NIGHT + 3 * DAY)
     nights = job.sql("SELECT night, mode FROM forecasts WHERE product = 'peak' ORDER BY id")
     assert [(str(night)[-2:], mode) for night, mode in nights] == [
-        ("07", "live"),
-        ("11", "live"),
+        ("07", "rerun"),
+        ("11", "rerun"),
         ("08", "backfill"),
         ("09", "backfill"),
         ("10", "backfill"),
@@ -156,14 +157,42 @@ def test_a_broken_model_falls_back_and_a_broken_product_does_not_stop_the_others
     monkeypatch.setitem(FACTORIES[Product.PEAK], "ensemble", Broken)
     for name in ("ensemble", "ann"):
         monkeypatch.setitem(FACTORIES[Product.FINE], name, Broken)
-    assert job.command("run", "--date", NIGHT).code == 1
+    job.run()
     assert job.label()[:2] == ("special-day", "degraded")
     assert (
         job.export("peak", "--date", NIGHT)["forecast"][0]
         >= job.export("hourly", "--date", NIGHT)["forecast"].max()
     )
     assert "no fine forecast" in job.webhook.only_message
-    assert job.prefect_run()["state_type"] == "FAILED"
+
+    for name in ("special-day", "seasonal-naive"):
+        monkeypatch.setitem(FACTORIES[Product.PEAK], name, Broken)
+    assert job.command("run", "--date", NIGHT + DAY, "--offline").code == 1
+    assert job.prefect_run(NIGHT + DAY)["state_type"] == "FAILED"
+    assert job.label("hourly", NIGHT + DAY)[0] == "ensemble"
+
+
+def test_a_fallback_for_the_year_is_kept_until_it_can_be_bettered(job, monkeypatch):
+    (job.home / "plan.toml").write_text("[national]\nannual_energy = { 2024 = 600000 }\n")
+    with monkeypatch.context() as patch:
+        patch.setitem(FACTORIES[Product.YEAR], "ensemble", Broken)
+        job.run(NIGHT - DAY, "--offline")
+        job.run(NIGHT, "--offline")
+    job.run(NIGHT, "--offline")
+    years = job.sql("SELECT model FROM forecasts WHERE product = 'year' ORDER BY id")
+    assert years == [("ensemble",), ("modulation",), ("ensemble",)]
+
+
+def test_a_series_whose_files_stopped_long_ago_does_not_alert(job, tmp_path):
+    job.ok("export", "observed-peak", "--to", "2023-03-31", "--out", tmp_path / "old.csv")
+    job.ok("import", tmp_path / "old.csv", "--series", "old")
+    job.run()
+    assert job.export("peak", "--series", "old")["quality"][0] == "degraded"
+    assert job.webhook.messages == []
+
+    job.run(NIGHT + DAY, "--series", "old", "--offline")
+    assert "left out a series" in why_unfinished(job.settings, NIGHT + DAY).what
+    assert job.webhook.heartbeats == 1
 
 
 def test_the_prefect_run_tells_the_story(job):

@@ -77,7 +77,7 @@ def test_a_served_schedule_fires_and_publishes(tmp_path, webhook, chromium, api_
             assert run["auto_scheduled"]
             with sync_playwright() as playwright:
                 page = playwright.chromium.launch(executable_path=chromium).new_page()
-                page.goto(f"http://127.0.0.1:{port}/runs/flow-run/{run['id']}")
+                page.goto(f"http://127.0.0.1:{port}/v2/runs/flow-run/{run['id']}")
                 expect(page.get_by_text(run["name"]).first).to_be_visible(timeout=60_000)
                 page.goto(f"http://127.0.0.1:{port}/reports/national-{run['name'].split()[1]}.html")
                 expect(page.get_by_text("Today's peak").first).to_be_visible()

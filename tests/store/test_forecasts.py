@@ -54,9 +54,14 @@ def test_a_backfill_does_not_replace_what_was_published_live(store):
     assert latest(store) == [100, 200]
 
 
-def test_errors_are_those_of_the_last_revision(store):
+def test_a_rerun_with_the_same_results_adds_nothing(store):
+    assert put(store, [100, 200]) == put(store, [100, 200], mode=Mode.RERUN)
+
+
+def test_errors_are_those_of_the_last_live_revision(store):
     put(store, [60_000, 0])
     put(store, [77_000, 0])
+    put(store, [70_000, 0], mode=Mode.RERUN)
     with store.write() as connection:
         ingest(
             connection,

@@ -49,10 +49,10 @@ VIEWS = {
         JOIN forecast_values v ON v.forecast_id = f.id
         JOIN observed_load o ON o.series = f.series AND o.time = v.time
              AND o.kind = CASE WHEN f.product = 'year' THEN 'hourly' ELSE f.product END
-        WHERE (v.lead_days >= 1 OR f.product = 'sales') AND NOT EXISTS (
-            SELECT 1 FROM forecasts later
-            WHERE later.series = f.series AND later.product = f.product AND later.night = f.night
-              AND later.revision > f.revision)""",
+        WHERE (v.lead_days >= 1 OR f.product = 'sales') AND f.id = (
+            SELECT scored.id FROM forecasts scored
+            WHERE scored.series = f.series AND scored.product = f.product AND scored.night = f.night
+            ORDER BY CASE WHEN scored.mode = 'live' THEN 0 ELSE 1 END, scored.revision DESC LIMIT 1)""",
 }
 
 
@@ -120,7 +120,7 @@ def _create_observations() -> None:
     op.create_table(
         "fetched_spans",
         *_columns("source owner", sa.Text),
-        *_columns("first_day last_day", sa.Date),
+        *_columns("first_day last_day night", sa.Date),
         sa.PrimaryKeyConstraint("source", "owner", "first_day", "last_day"),
     )
 
@@ -134,7 +134,7 @@ def _create_forecasts() -> None:
         *_columns("night", sa.Date),
         *_columns("revision", sa.Integer),
         *_columns("mode model unit quality weather_origin load_origin", sa.Text),
-        *_columns("notes details inputs", sa.JSON),
+        *_columns("shortfalls notes details inputs", sa.JSON),
         *_columns("published_at", sa.DateTime),
         sa.UniqueConstraint("series", "product", "night", "revision", name="one_forecast_a_revision"),
     )
