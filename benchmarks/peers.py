@@ -140,7 +140,7 @@ def main(data_folder: Path) -> None:
         overall = score(rows)
         print(
             f"{product:8}{name:24}{overall['mape_pct']:8.2f}{score(holidays)['mape_pct']:10.2f}"
-            f"{overall['coverage_pct']:12.1f}{seconds:8.0f}",
+            f"{overall['coverage_pct']:12.1f}{seconds:8.0f}".replace("nan", "  -"),
             flush=True,
         )
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _HALF_LIFE_DAYS = 90
-SHARPNESS = 8  # a member with a tenth more error gets about half the weight
+_SHARPNESS = 8  # a member with a tenth more error gets about half the weight
 _LEAST_ERROR = 0.01
 _LARGEST_BIAS = 2.0  # larger errors count as this much, so that a bad day is not taken for a bias
 _UNBIASED_PRIOR_DAYS = 10.0
@@ -63,7 +63,7 @@ def blend(members: Mapping[str, np.ndarray], actuals: np.ndarray) -> Blend:
     worst = (summed / days.clip(min=1e-12)).max(axis=0)
     weights = ((summed + worst * _POOR_PRIOR_DAYS) / (days + _POOR_PRIOR_DAYS)).clip(
         min=_LEAST_ERROR
-    ) ** -SHARPNESS
+    ) ** -_SHARPNESS
     weights /= weights.sum(axis=0)
 
     past_weights = present[..., None] * weights

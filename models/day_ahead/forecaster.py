@@ -57,6 +57,7 @@ class DayAhead:
     def __init__(self, known: Known, members: Members, foresights: Foresights) -> None:
         self.day = known.day + (len(foresights) - 1) * DAY
         self._night, self._members, self._foresights = known.day, members, foresights
+        self._is_holiday = known.calendar.holiday(self.day) is not None
         self._opinions = members.ask(known, foresights)
         self._clues = difficulty_clues(members.circumstances, foresights, self._opinions.rows)
         self.peak = self._estimate(self._opinions.peak, members.peaks, "peak")
@@ -109,7 +110,7 @@ class DayAhead:
             notes.append(f"No weather is known for {self.day}, so it is taken to stay as it was.")
 
         blended = blend(kept, actuals)
-        spread = error_quantiles(blended.past_errors, self._clues)
+        spread = error_quantiles(blended.past_errors, self._clues, self._is_holiday)
         lowest = 0.0 if np.nanmin(track.loads) >= 0 else -np.inf
         return Estimate(
             values=scale.to_load(blended.values).clip(min=lowest),

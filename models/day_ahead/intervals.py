@@ -21,7 +21,9 @@ _RECENCY = 0.93 ** np.arange(42)
 _SHAPE_DAYS = 365
 # Widths fitted to few errors fit those errors too well.
 _OVERFIT_DAYS = 10
-ADAPTATION_RATE = 0.05
+# Holidays are few and unlike each other, and the penalty pulls their widths towards those of plain days.
+_HOLIDAY_MARGIN = 1.15
+_ADAPTATION_RATE = 0.05
 
 
 def difficulty_clues(circumstances: Circumstances, foresights: Foresights, rows: np.ndarray) -> np.ndarray:
@@ -39,7 +41,7 @@ def difficulty_clues(circumstances: Circumstances, foresights: Foresights, rows:
     )
 
 
-def error_quantiles(past_errors: np.ndarray, clues: np.ndarray) -> np.ndarray:
+def error_quantiles(past_errors: np.ndarray, clues: np.ndarray, is_holiday: bool) -> np.ndarray:
     """(output, level), from errors as (day, output) and the clues of those days and the target day."""
     present = np.isfinite(past_errors[:, 0])
     errors = past_errors[present]
@@ -50,8 +52,8 @@ def error_quantiles(past_errors: np.ndarray, clues: np.ndarray) -> np.ndarray:
     ordered = np.sort(standard, axis=None)
     shape = np.interp(_LEVELS * (ordered.size + 1), np.arange(1, ordered.size + 1), ordered)
     standard, shape = standard - shape[_MEDIAN], shape - shape[_MEDIAN]
-    stretch = _conformal_stretch(standard, shape) * (1 + _OVERFIT_DAYS / len(errors))
-    return widths[-1][:, None] * shape * stretch
+    stretch = conformal_stretch(standard, shape) * (1 + _OVERFIT_DAYS / len(errors))
+    return widths[-1][:, None] * shape * stretch * (_HOLIDAY_MARGIN if is_holiday else 1)
 
 
 def _widths(sizes: np.ndarray, clues: np.ndarray) -> np.ndarray:
@@ -64,10 +66,10 @@ def _widths(sizes: np.ndarray, clues: np.ndarray) -> np.ndarray:
     return np.exp(clues @ dposv(clues[:-1].T @ clues[:-1] + penalty, clues[:-1].T @ logs)[1])
 
 
-def _conformal_stretch(standard: np.ndarray, shape: np.ndarray) -> float:
+def conformal_stretch(standard: np.ndarray, shape: np.ndarray) -> float:
     """Go through the past days, widening the 80% interval after each miss and narrowing it after a hit."""
     reach = np.maximum(standard / min(shape[_LOW], -_TINY), standard / max(shape[_HIGH], _TINY))
     log_stretch, wanted = 0.0, QUANTILE_LEVELS[_HIGH] - QUANTILE_LEVELS[_LOW]
     for day in np.sort(np.log(reach.clip(min=_TINY)), axis=1).tolist():
-        log_stretch += ADAPTATION_RATE * (wanted - bisect(day, log_stretch) / len(day))
+        log_stretch += _ADAPTATION_RATE * (wanted - bisect(day, log_stretch) / len(day))
     return float(np.exp(log_stretch))

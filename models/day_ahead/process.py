@@ -12,7 +12,7 @@ from models.day_ahead.kernel import Kernel, Points, covariance
 
 _BLOCK_ROWS = 48
 # A day that surprises by more standard deviations than this teaches no more than one that far out.
-LARGEST_SURPRISE = 4.0
+_LARGEST_SURPRISE = 4.0
 
 
 class GaussianProcess:
@@ -84,7 +84,7 @@ class GaussianProcess:
         surprises = self._surprises[old:new]
         for row in range(len(points)):
             surprise = (errors[row] - factor[row, :row] @ surprises[:row]) / factor[row, row]
-            surprises[row] = surprise.clip(-LARGEST_SURPRISE, LARGEST_SURPRISE)
+            surprises[row] = surprise.clip(-_LARGEST_SURPRISE, _LARGEST_SURPRISE)
         self._count = new
 
     def _factor_rows(self, low: int, high: int) -> np.ndarray:
