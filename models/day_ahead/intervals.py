@@ -17,12 +17,13 @@ _MIN_DAYS = 7
 _ASSUMED_SD = 5.0  # without that many past errors: about the load's change from week to week
 _PENALTY = 4.0
 _TINY = 1e-3
+_LARGEST_RATIO = 5.0  # of an error to its expected size: beyond it, a freak day widens nothing further
 _RECENCY = 0.93 ** np.arange(42)
 _SHAPE_DAYS = 365
 # Widths fitted to few errors fit those errors too well.
 _OVERFIT_DAYS = 10
 # Holidays are few and unlike each other, and the penalty pulls their widths towards those of plain days.
-_HOLIDAY_MARGIN = 1.15
+_HOLIDAY_MARGIN = 1.1
 _ADAPTATION_RATE = 0.05
 
 
@@ -61,9 +62,12 @@ def _widths(sizes: np.ndarray, clues: np.ndarray) -> np.ndarray:
     daily = sizes.mean(axis=1) + _TINY
     excess = np.convolve(daily / daily.mean() - 1, _RECENCY / _RECENCY.sum())[: len(daily)]
     clues = np.column_stack([clues, 2 * np.log1p(np.append(0.0, excess))])
-    logs = np.log(sizes + 0.1 * sizes.mean(axis=0) + _TINY)
-    penalty = np.diag([0.0] + [_PENALTY] * (clues.shape[1] - 1))
-    return np.exp(clues @ dposv(clues[:-1].T @ clues[:-1] + penalty, clues[:-1].T @ logs)[1])
+    past = clues[:-1]
+    normal_matrix = past.T @ past + np.diag([0.0] + [_PENALTY] * (clues.shape[1] - 1))
+    # Logarithms need a floor, which evens the widths out. One step of a gamma regression undoes that.
+    logs = past @ dposv(normal_matrix, past.T @ np.log(sizes + 0.3 * sizes.mean(axis=0) + _TINY))[1]
+    logs += np.minimum(sizes / np.exp(logs), _LARGEST_RATIO) - 1
+    return np.exp(clues @ dposv(normal_matrix, past.T @ logs)[1])
 
 
 def conformal_stretch(standard: np.ndarray, shape: np.ndarray) -> float:
