@@ -1,6 +1,6 @@
 """What the day-ahead ensembles lose when their inputs are poorer, and how they fare on other series.
 
-Run as `python -m benchmarks.conditions DATA_FOLDER`. It takes about five minutes. The national rows are
+Run as `python -m benchmarks.conditions DATA_FOLDER`. It takes about three minutes. The national rows are
 for 2019, the one year with 5-minute load.
 """
 

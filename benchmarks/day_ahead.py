@@ -1,6 +1,6 @@
 """The day-ahead ensembles on 2019-2023, against their goals for error, coverage and speed.
 
-Run as `python -m benchmarks.day_ahead DATA_FOLDER`. It takes about four minutes, and exits with 1 if a
+Run as `python -m benchmarks.day_ahead DATA_FOLDER`. It takes about three minutes, and exits with 1 if a
 goal is missed.
 """
 

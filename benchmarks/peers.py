@@ -1,6 +1,6 @@
 """The ensembles beside mlforecast with LightGBM and statsforecast, on the same data in the same run.
 
-Run as `python -m benchmarks.peers DATA_FOLDER`, with the extra `bench`. It takes about ten minutes.
+Run as `python -m benchmarks.peers DATA_FOLDER`. It takes about ten minutes.
 All forecast one day ahead over 2019-2023, on one thread, from the same observed weather and calendar.
 """
 
@@ -128,7 +128,7 @@ RUNS: dict[tuple[Product, str], Callable[[History, Product], pd.DataFrame]] = {
 
 def main(data_folder: Path) -> None:
     if missing := [name for name in ("lightgbm", "mlforecast", "statsforecast") if not find_spec(name)]:
-        sys.exit(f"The peers are not installed ({', '.join(missing)}): see docs/accuracy.md.")
+        sys.exit(f"The peers are not installed ({', '.join(missing)}): `make benchmark` installs them.")
     history = load_real_history(data_folder)
     print(f"{'':32}{'MAPE %':>8}{'holidays':>10}{'80% covers':>12}{'CPU s':>8}")
     for (product, name), run in RUNS.items():

@@ -11,7 +11,7 @@ _LEAST_ERROR = 0.01
 _LARGEST_BIAS = 2.0  # larger errors count as this much, so that a bad day is not taken for a bias
 _UNBIASED_PRIOR_DAYS = 10.0
 _POOR_PRIOR_DAYS = 1.0
-_FAR = 40.0
+_FAR = 40.0  # more than the deepest holiday takes off a working day
 _NEAR = 10.0
 _RECENT_DAYS = 14
 
@@ -61,9 +61,8 @@ def blend(members: Mapping[str, np.ndarray], actuals: np.ndarray) -> Blend:
     summed = recency @ np.abs(errors)
     # A member with little record is taken to be as poor as the worst, until it shows otherwise.
     worst = (summed / days.clip(min=1e-12)).max(axis=0)
-    weights = ((summed + worst * _POOR_PRIOR_DAYS) / (days + _POOR_PRIOR_DAYS)).clip(
-        min=_LEAST_ERROR
-    ) ** -_SHARPNESS
+    mean_errors = (summed + worst * _POOR_PRIOR_DAYS) / (days + _POOR_PRIOR_DAYS)
+    weights = mean_errors.clip(min=_LEAST_ERROR) ** -_SHARPNESS
     weights /= weights.sum(axis=0)
 
     past_weights = present[..., None] * weights
