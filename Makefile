@@ -47,4 +47,5 @@ $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/.bench: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python $(INSTALL) ".[bench]"
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --no-deps mlforecast statsforecast
 	@touch $@

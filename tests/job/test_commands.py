@@ -48,11 +48,11 @@ def test_a_mistake_gets_one_line_that_says_what_to_do(empty_job, command, says):
         ("retry_delays", "soon", 2),
         ("database_url", "postgresql://me:top@secret@127.0.0.1/load", 2),
         ("epsis_url", "epsis", 2),
-        ("database_url", f"postgresql://me@127.0.0.1:{free_port()}/load", 1),
+        ("database_url", "postgresql://me@127.0.0.1:PORT/load", 1),
     ],
 )
 def test_a_bad_setting_is_named(empty_job, setting, value, code):
-    empty_job.set(**{setting: value})
+    empty_job.set(**{setting: value.replace("PORT", str(free_port()))})
     ran = empty_job.command("status")
     assert (ran.code, len(ran.err.splitlines())) == (code, 1)
     assert f"PEAKCAST_{setting.upper()}" in ran.err

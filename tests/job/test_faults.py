@@ -21,7 +21,7 @@ HEALTHY = ("ensemble", "good", "kma-forecast", "provisional")
 def assert_the_next_run_repairs(job):
     job.assert_nothing_is_half_written()
     job.services.faults.clear()
-    job.set(request_timeout_s=30)
+    job.set(request_timeout_s=30, database_timeout_s=60, fetch_budget_s=540)
     job.run(NIGHT + DAY)
     assert job.label(night=NIGHT + DAY) == HEALTHY
     assert len(job.export("peak", "--from", NIGHT, "--to", NIGHT + DAY)) == 2
@@ -60,7 +60,6 @@ def test_all_sources_hanging_hold_the_forecast_up_no_longer_than_the_budget(job)
     job.run()
     assert job.label()[1] == "degraded"
     assert "peak of" in job.webhook.only_message
-    job.set(fetch_budget_s=540)
     assert_the_next_run_repairs(job)
 
 

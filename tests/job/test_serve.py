@@ -42,36 +42,37 @@ def folder_with_namesakes(tmp_path):
     return folder
 
 
-def start(job, deployment, **parameters):
-    flow, name = f"peakcast-{deployment}", deployment
-    found = requests.get(f"{job.api_url}/deployments/name/{flow}/{name}", timeout=30).json()
-    return job.prefect(f"deployments/{found['id']}/create_flow_run", parameters=parameters)["id"]
+def find_deployment(job, name):
+    return requests.get(f"{job.api_url}/deployments/name/peakcast-{name}/{name}", timeout=30).json()
+
+
+def start(job, name, **parameters):
+    return job.prefect(f"deployments/{find_deployment(job, name)['id']}/create_flow_run", parameters=parameters)["id"]
 
 
 def state_of(job, run_id):
     return requests.get(f"{job.api_url}/flow_runs/{run_id}", timeout=30).json()["state_type"]
 
 
-def test_a_served_schedule_fires_and_publishes(tmp_path, webhook, chromium, api_url, prefect_home):
+def test_a_served_schedule_fires_and_publishes(tmp_path, webhook, chromium):
     port, today = free_port(), clock.today()
     with StandIn(simulate(today - 90 * DAY, today + 5 * DAY), clock.now()) as services:
         job = Installation(tmp_path / "home", services, webhook, f"http://127.0.0.1:{port}/api")
         del job.environment["PREFECT_API_URL"]
         job.set(retry_delays=",")
-        # Every twenty seconds in place of every night.
-        arguments = ("serve", "--port", port, "--cron", "* * * * * */20")
+        # Every thirty seconds in place of every night.
+        arguments = ("serve", "--port", port, "--cron", "* * * * * */30")
         with running(job, *arguments, cwd=folder_with_namesakes(tmp_path)) as server:
             wait_for(lambda: "Serving at" in job.output or server.poll() is not None)
             assert "Serving at" in job.output
-            wait_for(lambda: webhook.heartbeats)
-            assert job.command("status").code == 0
-            assert job.command("serve", "--port", 0).code == 2
-
-            nightly = requests.get(
-                f"{job.api_url}/deployments/name/peakcast-nightly/nightly", timeout=30
-            ).json()
+            wait_for(lambda: services.requests)
+            nightly = find_deployment(job, "nightly")
             assert nightly["schedules"][0]["schedule"]["timezone"] == "Asia/Seoul"
             job.prefect(f"deployments/{nightly['id']}/pause_deployment")
+            assert job.command("serve", "--port", 0).code == 2
+            wait_for(lambda: webhook.heartbeats, 300)
+            assert job.command("status").code == 0
+
             completed = {"name": {"like_": "night"}, "state": {"type": {"any_": ["COMPLETED"]}}}
             run = wait_for(lambda: job.prefect("flow_runs/filter", flow_runs=completed))[0]
             assert run["auto_scheduled"]
