@@ -1,6 +1,7 @@
 """The Prefect server as a child process, which also serves the reports and never outlives its parent."""
 
 import base64
+import gc
 import hmac
 import os
 import signal
@@ -11,8 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import uvicorn
-from prefect.server.api.server import create_app
-from prefect.settings import get_current_settings
 from starlette.responses import PlainTextResponse
 from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
@@ -24,11 +23,9 @@ class _Reports(StaticFiles):
     """Behind the same password as the API."""
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
-        password = get_current_settings().server.api.auth_string
+        password = os.environ.get("PREFECT_SERVER_API_AUTH_STRING")
         given = dict(scope["headers"]).get(b"authorization", b"")
-        if password and not hmac.compare_digest(
-            given, b"Basic " + base64.b64encode(password.get_secret_value().encode())
-        ):
+        if password and not hmac.compare_digest(given, b"Basic " + base64.b64encode(password.encode())):
             challenge = PlainTextResponse("Unauthorized", 401, {"WWW-Authenticate": 'Basic realm="peakcast"'})
             await challenge(scope, receive, send)
         else:
@@ -44,6 +41,9 @@ def _stop_with_parent() -> None:
 
 def main(listening_fd: int, reports: Path | None) -> None:
     threading.Thread(target=_stop_with_parent, daemon=True).start()
+    gc.set_threshold(100_000)  # as in the command line, and before the slow import
+    from prefect.server.api.server import create_app
+
     app = create_app(ephemeral=reports is None, final=True)
     if reports:
         app.router.routes.insert(0, Mount("/reports", _Reports(directory=reports)))

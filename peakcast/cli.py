@@ -1,5 +1,6 @@
 """The entry point: the list of commands, and how an error becomes a sentence and an exit code."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -67,6 +68,8 @@ def main() -> None:
     # The matrices are small: more threads only fight over the cores.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # By default, much of the start-up goes on collecting garbage among the libraries being imported.
+    gc.set_threshold(100_000)
     try:
         sys.exit(app(sys.argv[1:] or ["--help"], prog_name="peakcast", standalone_mode=False))
     except typer.Abort:

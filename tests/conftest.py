@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import tempfile
@@ -8,6 +9,8 @@ import pytest
 # Before numpy loads: the matrices are small, and the tests already use every core.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+gc.set_threshold(100_000)  # as the command line does
 
 # Before Prefect loads.
 _prefect_home = tempfile.TemporaryDirectory(prefix="peakcast-prefect-")

@@ -76,19 +76,20 @@ class Store:
             raise StoreError(f"The database at {self.location} cannot be used: {text}.") from None
 
 
-_open_stores: dict[sa.URL, Store] = {}
+_open_stores: dict[tuple[sa.URL, float], Store] = {}
 _opening = threading.Lock()  # Alembic keeps its state in globals.
 
 
 def open_store(settings: Settings) -> Store:
     """The store, brought up to this program's schema."""
     url = _database_url(settings)
+    key = (url, settings.database_timeout_s)
     with _opening:
-        if url not in _open_stores:
-            store = Store(_create_engine(url, settings.database_timeout_s))
+        if key not in _open_stores:
+            store = Store(_create_engine(*key))
             _migrate(store)
-            _open_stores[url] = store
-        return _open_stores[url]
+            _open_stores[key] = store
+        return _open_stores[key]
 
 
 def _database_url(settings: Settings) -> sa.URL:

@@ -184,7 +184,11 @@ class Installation:
         )
 
     def prefect(self, path, **body):
-        reply = requests.post(f"{self.api_url}/{path}", json=body, timeout=30)
+        # Like Prefect's own client: a 503 means that its SQLite database was busy.
+        for _ in range(10):
+            if (reply := requests.post(f"{self.api_url}/{path}", json=body, timeout=30)).status_code != 503:
+                break
+            time.sleep(0.5)
         reply.raise_for_status()
         return reply.json()
 

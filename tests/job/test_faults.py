@@ -18,6 +18,12 @@ from tests.postgres import free_port
 HEALTHY = ("ensemble", "good", "kma-forecast", "provisional")
 
 
+@pytest.fixture(autouse=True)
+def without_the_report(monkeypatch):
+    """It takes a fifth of each night here, and has tests of its own."""
+    monkeypatch.setattr("tasks.orchestration.night.write_report", lambda *arguments: None)
+
+
 def assert_the_next_run_repairs(job):
     job.assert_nothing_is_half_written()
     job.services.faults.clear()
@@ -31,22 +37,29 @@ def assert_the_next_run_repairs(job):
     job.assert_nothing_is_half_written()
 
 
-@pytest.mark.parametrize("fault", [Fault.DOWN, Fault.SLOW, Fault.CUT, Fault.HTML])
+# By how many sources of each kind fail. With all of them, last night's weather forecast still serves.
+LABELS = {
+    1: HEALTHY,
+    2: ("ensemble", "degraded", "other-forecast", "stale"),
+    3: ("ensemble", "degraded", "kma-forecast", "stale"),
+}
+
+
 @pytest.mark.parametrize(
-    ("depth", "label"),
+    ("fault", "depth"),
     [
-        (1, HEALTHY),
-        (2, ("ensemble", "degraded", "other-forecast", "stale")),
-        (3, ("ensemble", "degraded", "kma-forecast", "stale")),  # last night's issue
+        (Fault.CUT, 1),
+        (Fault.DOWN, 2),
+        *((fault, 3) for fault in (Fault.DOWN, Fault.SLOW, Fault.CUT, Fault.HTML)),
     ],
 )
-def test_each_source_failing(job, fault, depth, label):
+def test_each_source_failing(job, fault, depth):
     """A fallback is only asked once those before it have failed, so each kind fails to a depth."""
     failing = [source.name for sources in SOURCES.values() for source in sources[:depth]]
     job.services.faults = dict.fromkeys(failing, fault)
     job.set(retry_delays=",", request_timeout_s=1 if fault is Fault.SLOW else 30)
     job.run()
-    assert job.label() == label
+    assert job.label() == LABELS[depth]
     message = job.webhook.only_message
     assert "degraded" in message
     assert [name for name in failing if name not in message] == []

@@ -47,7 +47,9 @@ def find_deployment(job, name):
 
 
 def start(job, name, **parameters):
-    return job.prefect(f"deployments/{find_deployment(job, name)['id']}/create_flow_run", parameters=parameters)["id"]
+    return job.prefect(
+        f"deployments/{find_deployment(job, name)['id']}/create_flow_run", parameters=parameters
+    )["id"]
 
 
 def state_of(job, run_id):
