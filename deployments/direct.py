@@ -58,6 +58,7 @@ def run_flow(settings: Settings, call: Callable[[str | None], Value]) -> Value:
     prepare_environment(settings)
     # Our own log tells the story. Prefect's would add a traceback for every retry.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("PREFECT_INTERNAL_LOGGING_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "3")
     api_url = settings.prefect_api_url or _served_api_url(settings)
     if api_url and is_healthy(api_url):

@@ -119,12 +119,13 @@ def is_out(briefings: list[Briefing]) -> bool:
     return bool(watched(briefings)) and all(briefing.peak is not None for briefing in watched(briefings))
 
 
-def show(value: float) -> str:
+def show(value: float, beside: float = 0) -> str:
+    """Whole numbers, unless the value and the one that it stands beside are both small.
+
+    >>> show(85183.4), show(12.34), show(12.34, beside=85183.4)
+    ('85,183', '12.3', '12')
     """
-    >>> show(85183.4), show(12.34)
-    ('85,183', '12.3')
-    """
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.1f}"
+    return f"{value:,.0f}" if max(abs(value), beside) >= 100 else f"{value:.1f}"
 
 
 def newest_night(settings: Settings, series_name: str) -> date:

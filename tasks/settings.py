@@ -105,6 +105,14 @@ class Settings(BaseSettings):
     def _absolute(cls, home: Path) -> Path:
         return home.expanduser().resolve()
 
+    @field_validator("database_url")
+    @classmethod
+    def _absolute_file(cls, url: SecretStr | None) -> SecretStr | None:
+        """Served runs start in another folder, where a relative path would be another database."""
+        scheme, _, path = url.get_secret_value().partition(":///") if url else ("", "", "")
+        is_file = scheme.startswith("sqlite") and path not in ("", ":memory:")
+        return SecretStr(f"{scheme}:///{Path(path).absolute()}") if is_file else url
+
     @field_validator("retry_delays", mode="before")
     @classmethod
     def _split_commas(cls, delays: Any) -> Any:

@@ -132,7 +132,7 @@ def _day_ahead(history: History) -> Table:
     note = (
         "Each day of 2019, forecast at its own midnight, against the real 5-minute load. MAPE and coverage "
         "in %, MAE and RMSE in MW. The ensemble averages to the hourly forecast, and in that year the hourly "
-        f"series itself is {gap_pct:.2f}% away from the 5-minute one; the ensemble's error includes that gap "
-        "and its interval does not. Weather: observed."
+        f"series itself is {gap_pct:.2f}% away from the 5-minute one; the ensemble's error includes that "
+        "gap. Weather: observed."
     )
     return Table("Fine resolution, a true day ahead", note, frame.rename_axis("model"))

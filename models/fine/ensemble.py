@@ -1,18 +1,21 @@
 """The hourly forecast, split so that each hour's steps average exactly to it."""
 
+from statistics import NormalDist
+
 import numpy as np
 
 from models.day_table import DAY, MINUTES_PER_DAY, days_from, interval_starts
 from models.errors import ModelError
 from models.fine.split import average, change_step, split_by_spline, split_in_proportion
 from models.fine.steps import MINUTES_PER_HOUR, planned_step_minutes
-from models.forecast import Forecast, ModelLookup, Product
+from models.forecast import QUANTILE_LEVELS, Forecast, ModelLookup, Product
 from models.history import Known
 from models.weather import mean_of_present
 
 _DAYS_SEARCHED = 56
 _PATTERN_DAYS = 15
 _MIN_PATTERN_DAYS = 3
+_NORMAL_SCORES = np.array([NormalDist().inv_cdf(level) for level in QUANTILE_LEVELS])
 
 
 class FineEnsemble:
@@ -26,10 +29,13 @@ class FineEnsemble:
         pattern, weight = _recent_pattern(known, step)
         shape = split_by_spline(hours, MINUTES_PER_HOUR // step) + weight * pattern * np.abs(hours).mean()
         values = split_in_proportion(hours, shape)
+        quantiles = None
+        if hourly.quantiles is not None:
+            quantiles = _follow(values, hours, hourly.quantiles[:24], _recent_scatter(known, step))
         return Forecast(
             interval_starts(known.day, 1, step),
             values,
-            None if hourly.quantiles is None else _follow(values, hours, hourly.quantiles[:24], step),
+            quantiles,
             details={"hourly_model": name, "pattern_weight": round(weight, 3)},
             notes=notes,
         )
@@ -66,10 +72,23 @@ def _recent_pattern(known: Known, step: int) -> tuple[np.ndarray, float]:
     return pattern, float(1 - by_chance / size) if size > by_chance else 0.0
 
 
-def _follow(values: np.ndarray, hours: np.ndarray, hourly_quantiles: np.ndarray, step: int) -> np.ndarray:
-    """Each quantile keeps its hourly distance from the forecast, changing linearly between mid-hours."""
-    middles = (np.arange(len(values)) + 0.5) * step / MINUTES_PER_HOUR
-    distances = [np.interp(middles, np.arange(24) + 0.5, level - hours) for level in hourly_quantiles.T]
+def _recent_scatter(known: Known, step: int) -> float:
+    """How far real steps have lately stood from the split of the real hours, as a root mean square."""
+    first = known.day - _PATTERN_DAYS * DAY
+    load = change_step(known.fine.window(first, known.day), known.fine.step_minutes, step)
+    missed = load - split_by_spline(known.hourly.window(first, known.day), MINUTES_PER_HOUR // step)
+    return float(np.nan_to_num(np.sqrt(mean_of_present(missed.ravel() ** 2))))
+
+
+def _follow(
+    values: np.ndarray, hours: np.ndarray, hourly_quantiles: np.ndarray, scatter: float
+) -> np.ndarray:
+    """Each quantile keeps its hourly distance from the forecast, widened by the independent scatter."""
+    middles = (np.arange(len(values)) + 0.5) * 24 / len(values)
+    hourly = np.column_stack([np.interp(middles, np.arange(24) + 0.5, q - hours) for q in hourly_quantiles.T])
+    distances = hourly + np.sign(_NORMAL_SCORES) * (
+        np.hypot(hourly, _NORMAL_SCORES * scatter) - np.abs(hourly)
+    )
     # Sorting only undoes rounding, where two quantiles are equal.
-    quantiles = np.sort(values[:, None] + np.column_stack(distances), axis=1)
+    quantiles = np.sort(values[:, None] + distances, axis=1)
     return quantiles if (hourly_quantiles < 0).any() else np.maximum(quantiles, 0)

@@ -53,6 +53,15 @@ def test_a_recurring_dip_is_learnt_and_noise_is_not():
     assert assert_splits_the_hours(HISTORY)[0].details["pattern_weight"] < 0.2
 
 
+def test_readings_that_scatter_about_their_hours_widen_the_interval():
+    def scatter(values, _):
+        values *= 1 + 0.2 * np.random.default_rng(0).standard_normal(values.shape)
+
+    result, _ = assert_splits_the_hours(changed(HISTORY, ["fine"], scatter))
+    width = (result.quantiles[:, 3] - result.quantiles[:, 1]).mean() / result.values.mean()
+    assert width == pytest.approx(2 * 1.28 * 0.2, rel=0.2)
+
+
 def test_a_failed_hourly_ensemble_is_replaced_and_reported():
     class Failing:
         def forecast(self, known):

@@ -100,6 +100,13 @@ def test_an_unusable_url_says_what_one_looks_like(tmp_path, url):
         open_store(Settings(home=tmp_path, database_url=url))
 
 
+def test_a_relative_file_stays_the_same_file_in_another_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    settings = Settings(home=tmp_path, database_url="sqlite:///load.db")
+    monkeypatch.chdir(tmp_path.parent)
+    assert open_store(settings).location == str(tmp_path / "load.db")
+
+
 def test_a_file_that_is_no_database_is_left_alone(tmp_path):
     (tmp_path / "peakcast.db").write_text("my notes " * 200)
     with pytest.raises(StoreError, match="not a database"):
