@@ -76,6 +76,14 @@ def test_errors_are_those_of_the_last_live_revision(store):
     assert (row.error_pct, row.in_band) == (10, 0)
 
 
+@pytest.mark.parametrize("settings", ["sqlite"], indirect=True)
+def test_the_errors_view_looks_each_actual_up_rather_than_reading_them_all(store):
+    query = "SELECT * FROM forecast_errors WHERE series = 'national' AND product = 'hourly'"
+    with store.read() as connection:
+        steps = [row[-1] for row in connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {query}")]
+    assert {"time=?" in step for step in steps if "load_by_time" in step} == {True}
+
+
 def issue(source, issued_at, temp_c):
     times = pd.date_range(NIGHT, periods=48, freq="h")
     rows = pd.DataFrame(

@@ -38,6 +38,7 @@ VIEWS = {
         FROM newest_values n
         JOIN forecasts f ON f.id = n.forecast_id
         JOIN forecast_values v ON v.forecast_id = n.forecast_id AND v.time = n.time""",
+    # CROSS JOIN fixes the order. Left to itself, SQLite reads every observation for each forecast.
     "forecast_errors": """
         SELECT f.series, f.product, v.time, f.night, v.lead_days, v.forecast, o.value AS actual,
                v.forecast - o.value AS error,
@@ -45,11 +46,10 @@ VIEWS = {
                v.q10, v.q90,
                CASE WHEN o.value BETWEEN v.q10 AND v.q90 THEN 1 WHEN v.q10 IS NOT NULL THEN 0 END AS in_band,
                f.unit, f.model, f.quality, f.mode, f.weather_origin, o.standing AS actual_standing
-        FROM forecasts f
-        JOIN forecast_values v ON v.forecast_id = f.id
-        JOIN observed_load o ON o.series = f.series AND o.time = v.time
-             AND o.kind = CASE WHEN f.product = 'year' THEN 'hourly' ELSE f.product END
-        WHERE (v.lead_days >= 1 OR f.product = 'sales') AND f.id = (
+        FROM forecasts f CROSS JOIN forecast_values v CROSS JOIN observed_load o
+        WHERE v.forecast_id = f.id AND o.series = f.series AND o.time = v.time
+          AND o.kind = CASE WHEN f.product = 'year' THEN 'hourly' ELSE f.product END
+          AND (v.lead_days >= 1 OR f.product = 'sales') AND f.id = (
             SELECT scored.id FROM forecasts scored
             WHERE scored.series = f.series AND scored.product = f.product AND scored.night = f.night
             ORDER BY CASE WHEN scored.mode = 'live' THEN 0 ELSE 1 END, scored.revision DESC LIMIT 1)""",
