@@ -70,8 +70,9 @@ def _csv(frame: pd.DataFrame) -> str:
 
 
 def _marked_csv(frame: pd.DataFrame) -> bytes:
-    # Without the byte-order mark, Korean Excel reads UTF-8 as cp949.
-    return _csv(frame).encode("utf-8-sig")
+    # Without the byte-order mark, Korean Excel reads UTF-8 as cp949. With it, plainer readers stumble.
+    text = _csv(frame)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def _plain_rows(frame: pd.DataFrame) -> Iterator[list[Any]]:

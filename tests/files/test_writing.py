@@ -71,3 +71,8 @@ def test_a_bad_place_is_named_and_nothing_is_left_behind(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         write_table(TEXTS, tmp_path / name)
     assert [path.name for path in tmp_path.iterdir()] == ["d.csv"]
+
+
+def test_a_csv_file_of_plain_ascii_has_no_mark(tmp_path):
+    write_table(pd.DataFrame({"time": ["2023-08-07"], "value": [1.5]}), tmp_path / "plain.csv")
+    assert (tmp_path / "plain.csv").read_bytes() == b"time,value\n2023-08-07,1.5\n"

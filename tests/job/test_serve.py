@@ -84,6 +84,8 @@ def test_a_served_schedule_fires_and_publishes(tmp_path, webhook, chromium):
                 expect(page.get_by_text(run["name"]).first).to_be_visible(timeout=60_000)
                 page.goto(f"http://127.0.0.1:{port}/reports/national-{run['name'].split()[1]}.html")
                 expect(page.get_by_text("Today's peak").first).to_be_visible()
+            under_way = {"state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
+            wait_for(lambda: not job.prefect("flow_runs/filter", flow_runs=under_way), 300)
         assert server.returncode == 0
         assert "Traceback" not in job.output
 
