@@ -1,7 +1,6 @@
 """Starting and stopping a Prefect server of our own."""
 
 import base64
-import ipaddress
 import os
 import socket
 import subprocess
@@ -15,6 +14,7 @@ from filelock import FileLock
 
 from deployments.environment import auth_string
 from models.errors import InputError, PeakcastError
+from tasks.addresses import is_loopback
 from tasks.settings import Settings
 
 LOOPBACK = "127.0.0.1"
@@ -42,13 +42,6 @@ def is_healthy(api_url: str, timeout_s: float = 5) -> bool:
     return reply.ok
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
 class PrefectServer:
     """Starts on entering; call `wait_until_ready` before use. Port 0 takes a free one."""
 
@@ -60,7 +53,7 @@ class PrefectServer:
         with_ui: bool = False,
         home: Path | None = None,
     ) -> None:
-        if not _is_loopback(host) and not settings.server_password:
+        if not is_loopback(host) and not settings.server_password:
             raise InputError(
                 f"Set PEAKCAST_SERVER_PASSWORD to serve on {host}, which other machines can reach."
             )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from statistics import NormalDist
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,6 +13,8 @@ import numpy as np
 from models.history import Known
 
 QUANTILE_LEVELS = (0.05, 0.10, 0.50, 0.90, 0.95)
+# Those levels of the standard normal distribution.
+NORMAL_SCORES = np.array([NormalDist().inv_cdf(level) for level in QUANTILE_LEVELS])
 QUANTILE_NAMES = ("q05", "q10", "q50", "q90", "q95")
 
 

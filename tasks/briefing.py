@@ -23,7 +23,7 @@ from tasks.store.database import open_store
 from tasks.store.forecasts import Published, find_forecast, read_values
 from tasks.store.observations import newest_time, read_current
 from tasks.store.runs import Outcome, read_outcomes
-from tasks.store.series import get_series, list_series
+from tasks.store.series import select_series
 from tasks.store.views import peak_errors
 
 ERROR_DAYS = 60
@@ -141,7 +141,7 @@ def read_briefings(settings: Settings, night: date, series_name: str | None = No
     with suppress(InputError):  # The forecasts' own notes tell of a mistake in the file.
         calendar = load_calendar(settings.home)
     with open_store(settings).read() as connection:
-        chosen = [get_series(connection, series_name)] if series_name else list_series(connection)
+        chosen = select_series(connection, series_name)
         return [_read(connection, series, night, calendar) for series in chosen]
 
 

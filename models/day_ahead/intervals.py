@@ -1,18 +1,16 @@
 """Quantiles of a forecast's error, from the errors of past days, on the learners' scale."""
 
 from bisect import bisect
-from statistics import NormalDist
 
 import numpy as np
 from scipy.linalg.lapack import dposv
 
 from models.day_ahead.circumstances import Circumstances, Foresights
 from models.day_ahead.station_weather import SUN, TEMP
-from models.forecast import QUANTILE_LEVELS
+from models.forecast import NORMAL_SCORES, QUANTILE_LEVELS
 
 _LEVELS = np.array(QUANTILE_LEVELS)
 _LOW, _MEDIAN, _HIGH = (QUANTILE_LEVELS.index(level) for level in (0.1, 0.5, 0.9))
-_NORMAL = np.array([NormalDist().inv_cdf(level) for level in QUANTILE_LEVELS])
 _MIN_DAYS = 7
 _ASSUMED_SD = 5.0  # without that many past errors: about the load's change from week to week
 _PENALTY = 4.0
@@ -47,7 +45,7 @@ def error_quantiles(past_errors: np.ndarray, clues: np.ndarray, is_holiday: bool
     present = np.isfinite(past_errors[:, 0])
     errors = past_errors[present]
     if len(errors) < _MIN_DAYS:
-        return np.tile(_ASSUMED_SD * _NORMAL, (past_errors.shape[1], 1))
+        return np.tile(_ASSUMED_SD * NORMAL_SCORES, (past_errors.shape[1], 1))
     widths = _widths(np.abs(errors), clues[np.append(present, True)])
     standard = errors[-_SHAPE_DAYS:] / widths[:-1][-_SHAPE_DAYS:]
     ordered = np.sort(standard, axis=None)

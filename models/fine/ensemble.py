@@ -1,21 +1,18 @@
 """The hourly forecast, split so that each hour's steps average exactly to it."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from models.day_table import DAY, MINUTES_PER_DAY, days_from, interval_starts
 from models.errors import ModelError
 from models.fine.split import average, change_step, split_by_spline, split_in_proportion
 from models.fine.steps import MINUTES_PER_HOUR, planned_step_minutes
-from models.forecast import QUANTILE_LEVELS, Forecast, ModelLookup, Product
+from models.forecast import NORMAL_SCORES, Forecast, ModelLookup, Product
 from models.history import Known
 from models.weather import mean_of_present
 
 _DAYS_SEARCHED = 56
 _PATTERN_DAYS = 15
 _MIN_PATTERN_DAYS = 3
-_NORMAL_SCORES = np.array([NormalDist().inv_cdf(level) for level in QUANTILE_LEVELS])
 
 
 class FineEnsemble:
@@ -86,9 +83,7 @@ def _follow(
     """Each quantile keeps its hourly distance from the forecast, widened by the independent scatter."""
     middles = (np.arange(len(values)) + 0.5) * 24 / len(values)
     hourly = np.column_stack([np.interp(middles, np.arange(24) + 0.5, q - hours) for q in hourly_quantiles.T])
-    distances = hourly + np.sign(_NORMAL_SCORES) * (
-        np.hypot(hourly, _NORMAL_SCORES * scatter) - np.abs(hourly)
-    )
+    distances = hourly + np.sign(NORMAL_SCORES) * (np.hypot(hourly, NORMAL_SCORES * scatter) - np.abs(hourly))
     # Sorting only undoes rounding, where two quantiles are equal.
     quantiles = np.sort(values[:, None] + distances, axis=1)
     return quantiles if (hourly_quantiles < 0).any() else np.maximum(quantiles, 0)

@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from itertools import islice
-from statistics import NormalDist
 
 import numpy as np
 
 from models.calendar import SATURDAY, SUNDAY, Calendar, Holiday
 from models.day_table import DAY, days_from
-from models.forecast import QUANTILE_LEVELS, Forecast, Model
+from models.forecast import NORMAL_SCORES, Forecast, Model
 from models.history import Known
 from models.peak.inputs import lowest_possible
 from models.peak.like_days import like_peaks
@@ -27,7 +26,6 @@ _PRECEDENTS_FOR_A_SLOPE = 8
 _WEIGHT_OF_NEXT_OLDER = 0.6
 # Few precedents show little of the error, so the regression's spread, doubled, counts as two more.
 _PRIOR_ERRORS, _PRIOR_WIDENING = 2, 2.0
-_NORMAL_QUANTILES = np.array([NormalDist().inv_cdf(level) for level in QUANTILE_LEVELS])
 
 
 class SpecialDay:
@@ -52,9 +50,9 @@ class SpecialDay:
                 continue
             learnt_from[day.isoformat()], x, y = precedents
             values[row] = peaks.max() * guarded_share(x, y, peaks.mean() / peaks.max())
-            ordinary_sd = np.ptp(quantiles[row]) / np.ptp(_NORMAL_QUANTILES)
+            ordinary_sd = np.ptp(quantiles[row]) / np.ptp(NORMAL_SCORES)
             errors = np.append(peaks.max() * _past_errors(y), [_PRIOR_WIDENING * ordinary_sd] * _PRIOR_ERRORS)
-            spread = np.sqrt(np.mean(errors**2)) * _NORMAL_QUANTILES
+            spread = np.sqrt(np.mean(errors**2)) * NORMAL_SCORES
             quantiles[row] = np.maximum(values[row] + spread, lowest_possible(y))
         return replace(
             ordinary, values=values, quantiles=quantiles, notes=notes, details={"learnt_from": learnt_from}

@@ -3,10 +3,9 @@
 import warnings
 
 import numpy as np
-from scipy.special import ndtri
 
 from models.errors import ModelError
-from models.forecast import QUANTILE_LEVELS, Forecast
+from models.forecast import NORMAL_SCORES, Forecast
 from models.history import Known
 from models.sales.basis import choose_basis
 from models.sales.diagnostics import diagnose
@@ -42,7 +41,7 @@ class SalesModel:
         return Forecast(
             times=sample.future_months.to_numpy("datetime64[m]"),
             values=fit.values.copy(),
-            quantiles=np.sort(fit.values[:, None] * np.exp(np.outer(fit.log_sd, ndtri(QUANTILE_LEVELS)))),
+            quantiles=np.sort(fit.values[:, None] * np.exp(np.outer(fit.log_sd, NORMAL_SCORES))),
             details={
                 "basis": basis.name,
                 "fitted_months": [f"{month:%Y-%m}" for month in sample.energy.index[[0, -1]]],

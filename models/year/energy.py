@@ -5,11 +5,10 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from models.backtest import monthly_energy
 from models.errors import ModelError, NotEnoughHistory
-from models.forecast import QUANTILE_LEVELS, Forecast, ModelLookup, Product
+from models.forecast import NORMAL_SCORES, Forecast, ModelLookup, Product
 from models.history import Known
 from models.sales.last_year import continue_months, last_year
 from models.sales.model import SalesModel
@@ -62,4 +61,4 @@ def _log_sd(forecast: Forecast) -> np.ndarray:
     if forecast.quantiles is None:
         return np.zeros(len(forecast.values))
     with np.errstate(invalid="ignore"):
-        return np.nan_to_num(np.log(forecast.quantiles[:, -1] / forecast.values)) / ndtri(QUANTILE_LEVELS[-1])
+        return np.nan_to_num(np.log(forecast.quantiles[:, -1] / forecast.values)) / NORMAL_SCORES[-1]

@@ -7,12 +7,11 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from models.calendar import Calendar
 from models.day_table import DAY, DayTable
 from models.errors import NotEnoughHistory
-from models.forecast import QUANTILE_LEVELS, Forecast, ModelLookup
+from models.forecast import NORMAL_SCORES, QUANTILE_LEVELS, Forecast, ModelLookup
 from models.history import Known
 from models.year.allocation import Year, allocate, as_forecast, days_of
 from models.year.energy import YEARS, monthly_outlook
@@ -123,6 +122,6 @@ def _relative_error(errors: np.ndarray, load: np.ndarray) -> float:
 def _quantiles(year: Year, distances: np.ndarray, energy_sd: float) -> np.ndarray:
     """Elapsed hours are certain. The others carry the scenarios' spread and the doubt about the energy."""
     quantiles = np.repeat(year.load[..., None], len(QUANTILE_LEVELS), axis=-1)
-    to_come, scores = quantiles[year.elapsed_days :], ndtri(QUANTILE_LEVELS)
+    to_come, scores = quantiles[year.elapsed_days :], NORMAL_SCORES
     to_come += np.sign(scores) * np.hypot(distances, to_come * energy_sd * scores)
     return quantiles.clip(min=np.minimum(year.load[..., None], 0))

@@ -19,7 +19,7 @@ from tasks.report.morning import write_report
 from tasks.settings import Settings
 from tasks.store.database import open_store
 from tasks.store.runs import RunStatus, finish_run, start_run
-from tasks.store.series import get_series, list_series
+from tasks.store.series import select_series
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,7 @@ def night_of(chosen: date | str | None, scheduled_start: datetime | None) -> dat
 
 def choose_series(settings: Settings, only: str | None) -> list[str]:
     with open_store(settings).read() as connection:
-        return (
-            [get_series(connection, only).name]
-            if only
-            else [series.name for series in list_series(connection)]
-        )
+        return [series.name for series in select_series(connection, only)]
 
 
 def open_night(settings: Settings, run: NightRun) -> list[Problem]:

@@ -1,6 +1,5 @@
 """HTTP with a hard limit on time and size, polite pacing, and no key in any error."""
 
-import ipaddress
 import logging
 import threading
 import time
@@ -12,6 +11,7 @@ from urllib.parse import urlsplit
 import requests
 import urllib3
 
+from tasks.addresses import is_loopback
 from tasks.redaction import redact
 from tasks.settings import Settings
 from tasks.sources.errors import RefusedError, SourceError, TransientError
@@ -178,6 +178,6 @@ def _loopback_host(url: str) -> str | None:
     """
     try:
         host = urlsplit(url).hostname or ""
-        return host if host == "localhost" or ipaddress.ip_address(host).is_loopback else None
+        return host if is_loopback(host) else None
     except ValueError:
         return None

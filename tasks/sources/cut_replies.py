@@ -5,11 +5,11 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from models.day_table import DAY
 from tasks.sources.base import Request
 from tasks.sources.errors import TransientError
 from tasks.sources.rows import inside, joined
 
-_DAY = timedelta(days=1)
 # The last samples of a day are often missing for good.
 _USUAL_SHORTFALL = timedelta(minutes=35)
 
@@ -32,7 +32,7 @@ def fetch_uncut(
     def is_whole(rows: pd.DataFrame) -> bool:
         if newest_first:
             return bool(final_time(rows) <= pd.Timestamp(request.first))
-        return bool(final_time(rows) >= pd.Timestamp(request.last + _DAY) - _USUAL_SHORTFALL)
+        return bool(final_time(rows) >= pd.Timestamp(request.last + DAY) - _USUAL_SHORTFALL)
 
     rows = ask_inside(request.first, request.last)
     if rows.empty:
@@ -46,7 +46,7 @@ def fetch_uncut(
     first, last = (request.first, stopped_on) if newest_first else (stopped_on, request.last)
     overlaps = (first, last) != (request.first, request.last) or first == last
     if not overlaps:
-        first, last = (first, last - _DAY) if newest_first else (first + _DAY, last)
+        first, last = (first, last - DAY) if newest_first else (first + DAY, last)
     rest = ask_inside(first, last)
 
     if (rest.empty and not overlaps) or final_time(rest) == final_time(rows):

@@ -8,7 +8,6 @@ from datetime import datetime, timedelta
 
 from tasks.standin.records import Records
 
-DAY = timedelta(days=1)
 TICK = timedelta(seconds=1)  # `midnight - TICK` is the end of the day before
 
 

@@ -7,8 +7,9 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from models.day_table import DAY
 from tasks.batch import Kind
-from tasks.standin.call import DAY, TICK, Answer, Call, figure
+from tasks.standin.call import TICK, Answer, Call, figure
 
 SALES_DELAY_MONTHS = 3
 _SUPPLY_PER_LOAD = 1.25  # the tables have no supply at five minutes

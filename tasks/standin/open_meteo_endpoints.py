@@ -5,7 +5,8 @@ from datetime import datetime
 
 import pandas as pd
 
-from tasks.standin.call import DAY, TICK, Answer, Call, as_json
+from models.day_table import DAY
+from tasks.standin.call import TICK, Answer, Call, as_json
 from tasks.stations import STATIONS
 
 _ARCHIVE_LAG = 5 * DAY

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from models.day_table import DayTable, days_from
+from models.day_table import MINUTES_PER_DAY, DayTable, days_from
 from models.history import History
 from models.series import Series
 from models.weather import DAILY_FIELDS, HOURLY_FIELDS
@@ -38,9 +38,11 @@ def read_history(connection: sa.Connection, series: Series, first_night: date, l
     step = int(steps.iloc[steps.index.argmax()]) if len(steps) else _DEFAULT_FINE_STEP_MINUTES
     return History(
         series=series,
-        peak=table(Kind.PEAK, peaks, _load_table(1440)),
+        peak=table(Kind.PEAK, peaks, _load_table(MINUTES_PER_DAY)),
         peak_is_provisional=table(
-            Kind.PEAK, peaks.assign(value=(peaks["rank"] < Rank.DERIVED).astype(float)), _load_table(1440)
+            Kind.PEAK,
+            peaks.assign(value=(peaks["rank"] < Rank.DERIVED).astype(float)),
+            _load_table(MINUTES_PER_DAY),
         ),
         hourly=table(Kind.HOURLY, rows_of(Kind.HOURLY, "value"), _load_table(60)),
         fine=table(Kind.FINE, fine[fine["step_minutes"] == step], _load_table(step)),

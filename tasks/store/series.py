@@ -27,5 +27,10 @@ def get_series(connection: sa.Connection, name: str) -> Series:
     raise InputError(f"There is no series '{name}': choose one of {names}, or import a file with --series.")
 
 
+def select_series(connection: sa.Connection, only: str | None) -> list[Series]:
+    """The named series, or all of them."""
+    return [get_series(connection, only)] if only else list_series(connection)
+
+
 def save_series(connection: sa.Connection, series: Series) -> None:
     upsert(connection, schema.series, name=series.name, unit=series.unit, stations=list(series.stations))
