@@ -13,17 +13,18 @@ import numpy as np
 from benchmarks.data import BULLETINS, history_of, imported_home
 from models.data.day_table import DAY
 from models.data.history import History
+from models.data.nights import Nights
 from models.data.stations import LATITUDES
 from models.data.weather import LEADS, MAX_LEAD
-from models.data.weather_sources.correction import samples_by_lead
-from models.data.weather_sources.newest import IssueTimes, newest_days
-from models.data.weather_sources.potential import potential_radiation
-from models.data.weather_sources.predictors import TARGETS
-from models.data.weather_sources.summaries import Issues
+from models.weather.correction import samples_by_lead
+from models.weather.newest import newest_days
+from models.weather.potential import potential_radiation
+from models.weather.predictors import TARGETS
+from models.weather.summaries import Issues
 from tasks.store.database import open_store
 from tasks.store.weather_summaries import read_days
 
-NIGHTS = IssueTimes(date(2017, 1, 1), date(2018, 12, 30))
+NIGHTS = Nights(date(2017, 1, 1), date(2018, 12, 30))
 _FIRST_LOCAL_PREDICTOR = "season_sine"
 _PENALTY = 30.0
 _HEADER = '''"""What a forecast means before an installation has a record of its own.
@@ -35,7 +36,7 @@ A ridge regression on KMA's bulletins of 2017-2018 at leads 1 and 2, written by 
 DEFAULT_COEFFICIENTS = {'''
 
 
-def fit_defaults(history: History, issues: Issues, nights: IssueTimes = NIGHTS) -> dict[str, list[float]]:
+def fit_defaults(history: History, issues: Issues, nights: Nights = NIGHTS) -> dict[str, list[float]]:
     stations, observed = history.series.stations, history.daily_weather
     (bulletins,) = newest_days(issues, stations, nights)
     potential = potential_radiation(observed, stations, LATITUDES, nights.first, nights.last + MAX_LEAD * DAY)

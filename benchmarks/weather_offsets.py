@@ -19,11 +19,11 @@ from benchmarks.data import load_real_history
 from models.data.day_table import DAY, DayTable
 from models.data.history import History
 from models.data.weather import DAILY_FIELDS, TEMP_MEAN
-from models.data.weather_sources.offsets import source_offsets
 from models.evaluation.backtest import Backtest, run_backtest
 from models.evaluation.metrics import score
 from models.forecast import Product
 from models.registry import Models
+from models.weather.offsets import source_offsets
 
 _CITIES = {"108": "seoul", "119": "suwon", "112": "incheon"}
 _SWITCHES = (date(2022, 6, 1), date(2022, 12, 1))

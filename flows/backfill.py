@@ -6,8 +6,8 @@ from prefect import flow
 from prefect.client.schemas.objects import FlowRun
 
 from flows.hooks import on_any_bad_end, run_url, settings_for_run
+from models.data.nights import Nights
 from models.errors import InputError
-from tasks.ingest.from_services.needs import Nights
 from tasks.monitoring.alerts import outbox
 from tasks.monitoring.alerts.messages import compose
 from tasks.monitoring.alerts.problem import Problem

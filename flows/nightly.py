@@ -9,9 +9,9 @@ from prefect.runtime import flow_run
 from prefect.states import State
 
 from flows.hooks import on_any_bad_end, run_url, settings_for_run
+from models.data.nights import Nights
 from models.data.series import NATIONAL
 from models.errors import InputError
-from tasks.ingest.from_services.needs import Nights
 from tasks.monitoring.alerts.problem import Problem
 from tasks.monitoring.liveness import alive
 from tasks.orchestration.backfilling import fill_missed_nights, start_record

@@ -9,8 +9,8 @@ from prefect.runtime import flow_run
 from prefect.states import State
 
 from flows.hooks import on_any_bad_end, run_url, settings_for_run
+from models.data.nights import Nights
 from models.errors import InputError
-from tasks.ingest.from_services.needs import Nights
 from tasks.orchestration.closing import final_state
 from tasks.orchestration.declaring import scrubbed
 from tasks.orchestration.fetching import fetch_everything

@@ -1,4 +1,4 @@
-"""Modules of release 1 that have moved. Importing an old path warns, and gives the module at its new one."""
+"""Released modules that have moved. Importing an old path warns, and gives the module at its new one."""
 
 import sys
 import warnings
@@ -13,7 +13,15 @@ from typing import Any
 # From one package to another: the modules' names, as old>new where the name changed too.
 _MOVES = {
     ("models", "models.evaluation"): "backtest metrics",
-    ("models", "models.data"): "calendar day_table history series solar weather",
+    ("models", "models.data"): "calendar day_table history series solar",
+    ("models", "models.cleaning"): "steady>repair",
+    ("models.data", "models.cleaning"): (
+        "freak_values>spikes level_steps>steps long_record>seasons meter_faults>faults"
+    ),
+    ("models.data", "models"): "weather_sources>weather",
+    ("models.data.weather_sources", "models.weather"): (
+        "correction defaults newest nights offsets potential predictors refits summaries"
+    ),
     ("models.day_ahead", "models.day_ahead.ensemble"): (
         "blend>combination explanation forecaster intervals members published>paper_members"
     ),
@@ -69,12 +77,12 @@ def redirect_old_paths() -> None:
 
 
 def former_module(package: str, successor: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a package that was a module, whose contents are now in `successor` inside it."""
+    """The `__getattr__` of a package that was a module, whose contents are now in the module `successor`."""
 
     def attribute(name: str) -> Any:
         # Python asks here first for a submodule that is not imported yet.
         if not name.startswith("_") and not find_spec(f"{package}.{name}"):
-            module = import_module(f"{package}.{successor}")
+            module = import_module(successor)
             if hasattr(module, name):
                 _warn(f"{package}.{name}", module.__name__)
                 return getattr(module, name)

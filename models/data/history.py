@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, time
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -21,9 +21,9 @@ from models.data.weather import (
     WeatherMode,
     WeatherOrigin,
     add_noise,
-    climatology,
     fill_from_neighbours,
     has_temperature,
+    normal_days,
 )
 
 SALES_DELAY_MONTHS = 3
@@ -85,6 +85,7 @@ class History:
     def known_on(self, day: date, weather: WeatherMode = WeatherMode.ARCHIVED, leads: int = LEADS) -> Known:
         daily_weather = self.daily_weather.known_on(day)
         past_forecasts = self._daily_forecasts.known_on(day if weather is WeatherMode.ARCHIVED else date.min)
+        normal = cache(lambda: normal_days(daily_weather, day.toordinal() + np.arange(leads), 1))
         return Known(
             day=day,
             series=self.series,
@@ -98,7 +99,7 @@ class History:
             hourly_weather=self.hourly_weather.known_on(day),
             past_weather_forecasts=past_forecasts,
             target_weather=tuple(
-                self._target_weather(day, lead, weather, daily_weather) for lead in range(1, leads + 1)
+                self._target_weather(day, lead, weather, normal) for lead in range(1, leads + 1)
             ),
             yesterday_is_provisional=bool(self.peak_is_provisional.known_on(day).on(day - DAY) == 1),
             issue_time=self.issue_time,
@@ -138,7 +139,9 @@ class History:
                     values[(night - first).days, index] = forecast.daily
         return DayTable(first, values)
 
-    def _target_weather(self, night: date, lead: int, mode: WeatherMode, past: DayTable) -> DayWeather:
+    def _target_weather(
+        self, night: date, lead: int, mode: WeatherMode, normals: Callable[[], np.ndarray]
+    ) -> DayWeather:
         day = night + (lead - 1) * DAY
         weather = None
         if mode is WeatherMode.ARCHIVED and lead <= len(self.weather_forecasts.get(night, ())):
@@ -148,11 +151,11 @@ class History:
                 self.daily_weather.on(day), self.hourly_weather.on(day), WeatherOrigin.OBSERVED
             )
         if not has_temperature(weather.daily):
-            normal = climatology(past, day)
+            normal = normals()[lead - 1]
             origin = WeatherOrigin.CLIMATOLOGY if has_temperature(normal) else WeatherOrigin.NONE
             return DayWeather(normal, np.full_like(weather.hourly, np.nan), origin)
         if np.isnan(weather.daily[:, TEMP_MEAN]).any():
-            filled = fill_from_neighbours(weather.daily, climatology(past, day))
+            filled = fill_from_neighbours(weather.daily, normals()[lead - 1])
             given, usable = (np.isfinite(daily[:, TEMP_MEAN]).sum() for daily in (weather.daily, filled))
             weather = replace(weather, daily=filled, share_filled=1 - given / usable)
         return add_noise(weather, day, lead) if mode is WeatherMode.NOISY else weather

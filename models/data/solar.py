@@ -1,7 +1,7 @@
 """The sun's geometry (FAO paper 56), KMA's sky classes, and a rough radiation from observed cloud.
 
 Radiation is what reaches the top of the atmosphere, times the share that gets through the cloud. For
-forecasts that share is learnt, in `weather_sources`. Arguments broadcast, and NaN cloud gives NaN.
+forecasts that share is learnt, in `models.weather`. Arguments broadcast, and NaN cloud gives NaN.
 """
 
 import numpy as np

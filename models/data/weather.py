@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from models.data.day_table import DAY, DayTable
+from models.data.day_table import DayTable
 
 # The last axis of weather arrays. Only what a forecast can also supply is here.
 DAILY_FIELDS = ("temp_mean_c", "temp_min_c", "temp_max_c", "humidity_pct", "wind_ms", "solar_mj_m2")
@@ -128,18 +128,9 @@ def _persistent_draws(block: int) -> np.ndarray:
     return _NOISE_PERSISTENCE @ draws[days] / np.linalg.norm(_NOISE_PERSISTENCE)
 
 
-def climatology(daily_weather: DayTable, day: date) -> np.ndarray:
-    """Mean daily weather around this date in earlier years; failing those, of the last two weeks."""
-    reach = _CLIMATE_HALF_WINDOW_DAYS * DAY
-    anniversaries = (day - back * DAY for back in _ANNIVERSARIES)
-    around = [daily_weather.window(then - reach, then + reach + DAY) for then in anniversaries]
-    normal = mean_of_present(np.concatenate(around))
-    recent = mean_of_present(daily_weather.window(day - 2 * reach, day))
-    return np.where(np.isfinite(normal), normal, recent)
-
-
 def normal_days(daily_weather: DayTable, ordinals: np.ndarray, lead: int) -> np.ndarray:
-    """(day, station, DAILY_FIELDS): `climatology` of many days at once, each as known `lead` days ahead."""
+    """(day, station, DAILY_FIELDS): the mean around each date in earlier years, or else of the two weeks
+    before it, as known `lead` days ahead."""
     reach = _CLIMATE_HALF_WINDOW_DAYS
     if not len(ordinals):
         return daily_weather.values[:0].copy()

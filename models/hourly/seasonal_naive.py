@@ -4,13 +4,13 @@ from datetime import date
 
 import numpy as np
 
+from models.cleaning.repair import steadied
 from models.coherence import hours_to_come
 from models.data.day_table import DAY, DayTable, interval_starts
 from models.data.history import Known
 from models.data.weather import mean_of_present
 from models.errors import NotEnoughHistory
 from models.forecast import QUANTILE_LEVELS, Forecast
-from models.steady import steadied
 
 _WEEK = 7
 _SEARCH_DAYS = 8 * _WEEK

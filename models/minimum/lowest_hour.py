@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from models.cleaning.repair import steadied
 from models.coherence import below_hours_seen
 from models.data.day_table import MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
 from models.data.metering import require_all_hours_metered
 from models.forecast import Forecast, Model
-from models.steady import steadied
 
 
 class LowestHour:

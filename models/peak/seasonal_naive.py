@@ -4,13 +4,13 @@ from datetime import date
 
 import numpy as np
 
+from models.cleaning.repair import steadied
 from models.coherence import above_hours_seen
 from models.data.day_table import DAY, MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
 from models.errors import NotEnoughHistory
 from models.forecast import Forecast
 from models.peak.inputs import empirical_quantiles, lowest_possible
-from models.steady import steadied
 
 _WEEK = 7
 _WEEKS_SEARCHED = 5

@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
+from models.cleaning.seasons import LongRecord
 from models.data.history import Known
-from models.data.long_record import LongRecord
 from models.errors import ModelError
 from models.forecast import NORMAL_SCORES, Forecast
 from models.sales.basis import choose_basis

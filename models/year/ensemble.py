@@ -8,10 +8,10 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from models.cleaning.seasons import LongRecord
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
 from models.data.history import Known
-from models.data.long_record import LongRecord
 from models.forecast import NORMAL_SCORES, QUANTILE_LEVELS, Forecast, ModelLookup
 from models.year.allocation import Year, allocate, as_forecast, days_of
 from models.year.energy import YEARS, monthly_energy_forecast, sd_above_floor

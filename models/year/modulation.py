@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from models.cleaning.seasons import LongRecord
 from models.data.calendar import SATURDAY, SUNDAY, Calendar
 from models.data.day_table import DayTable
 from models.data.history import Known
-from models.data.long_record import LongRecord
 from models.data.weather import mean_of_present
 from models.forecast import Forecast, ModelLookup
 from models.year.allocation import allocate, as_forecast, days_of

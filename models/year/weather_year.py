@@ -5,9 +5,9 @@ from datetime import date
 
 import numpy as np
 
+from models.cleaning.seasons import LongRecord
 from models.data.day_table import DAY, DayTable, interval_starts
 from models.data.history import History, Known
-from models.data.long_record import LongRecord
 from models.errors import InputError, NotEnoughHistory
 from models.forecast import NORMAL_SCORES, Forecast, ModelLookup
 from models.year.allocation import allocate, days_of

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from models.cleaning.faults import find_faults
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
 from models.data.history import History, Known
-from models.data.meter_faults import find_faults
+from models.data.nights import Nights
 from models.data.series import Series
 from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS, WeatherMode, WeatherOrigin
-from models.data.weather_sources.newest import IssueTimes
 from models.errors import InputError, ModelError
 from models.evaluation.backtest import Backtest, run_backtest
 from models.forecast import QUANTILE_NAMES, Forecast, Product
@@ -54,7 +54,7 @@ def forecast(
     """
     hours, days = HourlyLoad.of(load), as_day_count(days, "days")
     day, at = hours.end.date(), hours.end.time()
-    history, mode = _history(hours, weather, weather_forecast, country, IssueTimes(day, day, at), days)
+    history, mode = _history(hours, weather, weather_forecast, country, Nights(day, day, at), days)
     known, model = history.known_on(day, mode, days), _PublishedHours()
     try:
         with threadpool_limits(1):
@@ -106,7 +106,7 @@ def backtest(
         raise ArgumentError(f"`load` runs from {earliest} to {latest}: choose a `start` and `end` within it.")
     first, last, back = max(first, earliest), min(last, latest), (lead - 1) * DAY
     history, mode = _history(
-        hours, weather, weather_forecast, country, IssueTimes(first - back, last - back, at), lead
+        hours, weather, weather_forecast, country, Nights(first - back, last - back, at), lead
     )
     model = _PublishedHours()
     try:
@@ -160,7 +160,7 @@ def _history(
     weather: pd.DataFrame | None,
     weather_forecast: pd.DataFrame | None,
     country: str | None,
-    times: IssueTimes,
+    times: Nights,
     leads: int,
 ) -> tuple[History, WeatherMode]:
     try:
@@ -173,7 +173,7 @@ def _history(
         daily_weather=DayTable.empty(1, len(DAILY_FIELDS)),
         hourly_weather=DayTable.empty(24, 1, len(HOURLY_FIELDS)),
         calendar=calendar,
-        issue_time=times.time_of_day,
+        issue_time=times.issue_time,
     )
     if weather is None:
         if weather_forecast is not None:
@@ -197,7 +197,7 @@ def _history(
     if weather_forecast is None:
         return history, WeatherMode.OBSERVED
     rows = frames.read_rows(weather_forecast, "weather_forecast", hours.zone)
-    if (rows := frames.as_issues(rows, observed, times.time_of_day, leads)).empty:
+    if (rows := frames.as_issues(rows, observed, times.issue_time, leads)).empty:
         raise ArgumentError("`weather_forecast` has no row that was issued in time.")
     forecasts = frames.forecasts_of_nights(prepared(rows), daily, stations, times, leads)
     return replace(history, weather_forecasts=forecasts), WeatherMode.ARCHIVED

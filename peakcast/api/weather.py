@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from models.data.day_table import DayTable, days_from
+from models.data.nights import Nights
 from models.data.solar import daily_radiation_mj_m2
 from models.data.stations import LATITUDES
 from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS, DayWeather, WeatherOrigin
-from models.data.weather_sources.newest import IssueTimes
-from models.data.weather_sources.nights import ByNight, forecasts_by_night
-from models.data.weather_sources.summaries import summarise
+from models.weather.nights import ByNight, forecasts_by_night
+from models.weather.summaries import summarise
 from peakcast.api.arguments import ArgumentError, as_numbers, as_times, wall_clock
 
 ONE_STATION = "site"
@@ -157,7 +157,7 @@ def as_issues(forecasts: pd.DataFrame, observed: pd.DataFrame, at: time, leads: 
 
 
 def forecasts_of_nights(
-    rows: pd.DataFrame, observed: DayTable, stations: Sequence[str], times: IssueTimes, leads: int
+    rows: pd.DataFrame, observed: DayTable, stations: Sequence[str], times: Nights, leads: int
 ) -> ByNight:
     """Corrected as the nightly job's are. A day without one gets a blank, so that it never sees what came."""
     if strangers := set(rows["station"]) - set(stations):

@@ -2,4 +2,4 @@
 
 from models.moved import former_module
 
-__getattr__ = former_module(__name__, "storing")
+__getattr__ = former_module(__name__, "tasks.ingest.storing")

@@ -3,8 +3,8 @@
 import pandas as pd
 import sqlalchemy as sa
 
+from models.cleaning.steps import find_steps
 from models.data.day_table import DAY, MINUTES_PER_DAY, DayTable
-from models.data.level_steps import find_steps
 from models.data.series import NATIONAL, Series
 from tasks.observations import basis, derive
 from tasks.observations.basis import REBASED_SOURCE

@@ -11,11 +11,12 @@ import sqlalchemy as sa
 from models.data.day_table import DAY
 from models.data.series import NATIONAL, Series
 from models.errors import InputError
+from models.weather.checks import impossible_weather
 from tasks.ingest import deriving
 from tasks.ingest.deriving import DERIVED_SOURCE, DERIVED_SOURCES
 from tasks.observations.basis import REBASED_SOURCE
 from tasks.observations.batch import KEY_COLUMNS, VALUE_COLUMNS, Batch, Kind
-from tasks.observations.checks import Flag, context_days, flag_load, flag_repeats, impossible_weather
+from tasks.observations.checks import Flag, context_days, flag_load, flag_repeats
 from tasks.store import observations
 
 # A fetched revision of a day older than this counts as history, known the midnight after its day.

@@ -50,23 +50,6 @@ _STEADY_SPREAD = 3
 _FEWEST_DAYS_FOR_A_RANGE = 14  # or one idle holiday would pass for the usual load
 _FEWEST_FOR_A_LEVEL = 3
 
-_TEMPERATURE_C = (-45, 48)
-WEATHER_RANGES = {
-    "temp_c": _TEMPERATURE_C,
-    "temp_mean_c": _TEMPERATURE_C,
-    "temp_min_c": _TEMPERATURE_C,
-    "temp_max_c": _TEMPERATURE_C,
-    "humidity_pct": (0, 100),
-    "wind_ms": (0, 75),
-    "solar_mj_m2": (0, 45),
-    "solar_past_hour_mj_m2": (0, 5.5),
-    "vapour_hpa": (0, 70),
-    "sunshine_h": (0, 16),
-    "cloud_tenths": (0, 10),
-    "rain_mm": (0, 1200),
-    "rain_chance_pct": (0, 100),
-}
-
 
 def flag_repeats(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
     flags = pd.Series(None, index=rows.index, dtype="str")
@@ -121,7 +104,7 @@ def _meter_reasons(values: pd.Series, limits: _Limits) -> dict[Flag, pd.Series]:
     """A site may export, stop, stay constant or treble within the hour, so only strays are flagged.
 
     A stray is far above the highs of the earlier days, or far below the lows of a steady load. Once there
-    are more than a few they are believed, and `models.data.meter_faults` says what the meter is doing.
+    are more than a few they are believed, and `models.cleaning.faults` says what the meter is doing.
     """
     size = values.abs()
     day = pd.DatetimeIndex(values.index).normalize()
@@ -137,13 +120,3 @@ def _meter_reasons(values: pd.Series, limits: _Limits) -> dict[Flag, pd.Series]:
     is_far = (size > ceiling[day].to_numpy()) | ((values >= 0) & (values < floor[day].to_numpy()))
     is_stray = is_far & (is_far.rolling(f"{limits.stray_days}D").sum() <= limits.most_strays)
     return {Flag.ZERO: is_stray & (values == 0), Flag.UNIT_SLIP: is_stray}
-
-
-def impossible_weather(values: pd.DataFrame) -> pd.DataFrame:
-    """Which cells cannot be true."""
-    impossible = pd.DataFrame(
-        {name: values[name].notna() & ~values[name].between(*WEATHER_RANGES[name]) for name in values}
-    )
-    if {"temp_min_c", "temp_max_c"} <= set(values):
-        impossible.loc[values["temp_min_c"] > values["temp_max_c"], ["temp_min_c", "temp_max_c"]] = True
-    return impossible

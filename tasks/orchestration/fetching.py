@@ -14,11 +14,12 @@ from typing import Concatenate, ParamSpec, TypeVar
 
 import sqlalchemy as sa
 
+from models.data.nights import Nights
 from models.errors import PeakcastError
 from tasks.ingest.from_services.fetch import Fetch, update_holidays, usable_sources
 from tasks.ingest.from_services.held import days_without_official, lacks_input
 from tasks.ingest.from_services.late_weather import night_that_saw_the_weather, stand_in_for_late_weather
-from tasks.ingest.from_services.needs import Nights, Stage, is_up_to_date
+from tasks.ingest.from_services.needs import Stage, is_up_to_date
 from tasks.monitoring.alerts.problem import Problem
 from tasks.monitoring.alerts.rules import fetching as rules
 from tasks.observations.batch import Kind

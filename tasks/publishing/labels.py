@@ -5,9 +5,9 @@ from itertools import groupby
 
 import numpy as np
 
+from models.cleaning.faults import find_faults
 from models.data.day_table import DAY, days_from
 from models.data.history import Known
-from models.data.meter_faults import find_faults
 from models.data.metering import metered_hours
 from models.data.weather import WeatherOrigin, has_temperature
 from models.forecast import Product

@@ -8,8 +8,8 @@ import sqlalchemy as sa
 
 from models.data.day_table import MINUTES_PER_DAY, DayTable, days_from
 from models.data.history import History
+from models.data.nights import Nights
 from models.data.series import Plan, Series
-from models.data.weather_sources.newest import IssueTimes
 from models.errors import InputError
 from tasks.files.operator_files import load_plan
 from tasks.observations.batch import Kind, Rank
@@ -76,7 +76,7 @@ def read_history(
         hourly = with_own_days_as_first_seen(
             connection, series.name, hourly, first_night, last_night, issue_time
         )
-    weather = read_weather(connection, series.stations, IssueTimes(first_night, last_night, issue_time))
+    weather = read_weather(connection, series.stations, Nights(first_night, last_night, issue_time))
     return History(
         series=series,
         issue_time=issue_time,

@@ -10,12 +10,14 @@ import pandas as pd
 import sqlalchemy as sa
 
 from models.data.day_table import DAY, DayTable
+from models.data.nights import Nights
 from models.data.stations import LATITUDES
 from models.data.weather import DAILY_FIELDS
-from models.data.weather_sources.newest import FRESH_H, OLDEST_USABLE_DAYS, IssueTimes
-from models.data.weather_sources.nights import forecasts_by_night
+from models.weather.checks import impossible_weather
+from models.weather.newest import FRESH_H, OLDEST_USABLE_DAYS
+from models.weather.nights import forecasts_by_night
 from tasks.observations.batch import KEY_COLUMNS, VALUE_COLUMNS, Batch, Kind
-from tasks.observations.checks import Flag, impossible_weather
+from tasks.observations.checks import Flag
 from tasks.runtime import clock
 from tasks.store.frames import insert_frame, read_frame
 from tasks.store.schema.weather_forecasts import weather_forecasts as table
@@ -118,7 +120,7 @@ def daily_for_nights(connection: sa.Connection, stations: Sequence[str], since: 
     """For each night from `since`, lead and station, the day's weather by the default correction."""
     days = read_days(connection, stations, since - OLDEST_USABLE_DAYS * DAY, date.max)
     observed = DayTable.empty(len(stations), len(DAILY_FIELDS))
-    nights = forecasts_by_night(days, None, observed, stations, IssueTimes(since, date.max), LATITUDES)
+    nights = forecasts_by_night(days, None, observed, stations, Nights(since, date.max), LATITUDES)
     rows = [
         (night, lead + 1, night + lead * DAY, station, *daily)
         for night, by_lead in nights.items()

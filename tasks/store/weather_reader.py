@@ -9,11 +9,12 @@ import pandas as pd
 import sqlalchemy as sa
 
 from models.data.day_table import DAY, DayTable, days_from
+from models.data.nights import Nights
 from models.data.stations import LATITUDES
 from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS
-from models.data.weather_sources.newest import OLDEST_USABLE_DAYS, IssueTimes
-from models.data.weather_sources.nights import ByNight, first_issue_needed, forecasts_by_night
-from models.data.weather_sources.offsets import source_offsets
+from models.weather.newest import OLDEST_USABLE_DAYS
+from models.weather.nights import ByNight, first_issue_needed, forecasts_by_night
+from models.weather.offsets import source_offsets
 from tasks.observations.batch import Kind, Rank
 from tasks.store.observations import read_rows, resolve
 from tasks.store.revisions import ToTable, with_revisions
@@ -35,7 +36,7 @@ _readings: dict[Hashable, Weather] = {}
 _reading = threading.Lock()
 
 
-def read_weather(connection: sa.Connection, stations: Sequence[str], times: IssueTimes) -> Weather:
+def read_weather(connection: sa.Connection, stations: Sequence[str], times: Nights) -> Weather:
     # Rows are only ever added, so each table's last row tells whether a reading still holds.
     last_rows = tuple(
         tuple(connection.execute(table.select().order_by(table.c.id.desc()).limit(1)).first() or ())
@@ -49,7 +50,7 @@ def read_weather(connection: sa.Connection, stations: Sequence[str], times: Issu
     return weather
 
 
-def _read(connection: sa.Connection, stations: Sequence[str], times: IssueTimes) -> Weather:
+def _read(connection: sa.Connection, stations: Sequence[str], times: Nights) -> Weather:
     nights = days_from(times.first, times.last)
     to_days, to_hours = (
         _to_table(stations, DAILY_FIELDS, hourly=False),
@@ -62,7 +63,7 @@ def _read(connection: sa.Connection, stations: Sequence[str], times: IssueTimes)
     # A forecast that stood in for a late observation cannot tell how good forecasts are.
     is_observed = days["rank"] > Rank.FORECAST
     observed = daily if is_observed.all() else to_days(resolve(days[is_observed], Kind.WEATHER_DAILY))
-    last, at = times.last, times.time_of_day
+    last, at = times.last, times.issue_time
     forecasts = forecasts_by_night(
         read_days(connection, stations, first_issue_needed(times.first), last, at),
         read_hours(connection, stations, times.first - OLDEST_USABLE_DAYS * DAY, last, at),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from models.data.weather_sources.summaries import DAYS_SHAPE, HOURS_SHAPE, ISSUE_KEYS, Issues, summarise
+from models.weather.summaries import DAYS_SHAPE, HOURS_SHAPE, ISSUE_KEYS, Issues, summarise
 from tasks.observations.batch import VALUE_COLUMNS, Kind
 from tasks.runtime import clock
 from tasks.store.frames import insert_statement, read_frame

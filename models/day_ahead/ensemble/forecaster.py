@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from models.cleaning.repair import Steady, steadied
 from models.coherence import above_hours_seen, below_hours_seen, hours_to_come
 from models.data.day_table import MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
@@ -14,7 +15,6 @@ from models.day_ahead.ensemble.explanation import explain_peak
 from models.day_ahead.ensemble.members import Members
 from models.day_ahead.ensemble.target_day import DayForecast, TargetDay
 from models.forecast import MEDIAN, Forecast, ModelLookup
-from models.steady import Steady, steadied
 
 
 class Forecaster:

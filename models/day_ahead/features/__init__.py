@@ -5,4 +5,4 @@ A new feature is one more group in `calendar`, `weather` or `load`, and a scale 
 
 from models.moved import former_module
 
-__getattr__ = former_module(__name__, "weather")
+__getattr__ = former_module(__name__, f"{__name__}.weather")

@@ -16,10 +16,10 @@ from models.data.weather import (
     noisy_days,
     normal_days,
 )
-from models.data.weather_sources.nights import first_night_used
 from models.day_ahead.cache import Cache
 from models.day_ahead.features.station_mean import DAY_RISE_C, NIGHT_DROP_C, StationMean, readings_of
 from models.day_ahead.window import LOOKBACK_DAYS
+from models.weather.nights import first_night_used
 
 _BIAS_DAYS = 30
 _BIAS_PRIOR_DAYS = 5  # days without bias that are counted in, so that one bad forecast moves little
@@ -106,7 +106,7 @@ def _replayed_days(
 class CorrectedWeather:
     """One kind of weather at one lead, for each past day and for tonight's target day.
 
-    Archived forecasts come corrected by their settled errors (`models.data.weather_sources`). This adds what
+    Archived forecasts come corrected by their settled errors (`models.weather`). This adds what
     only the last days can tell, in two steps, each from errors known on the night:
 
     1. A real forecast loses each station's bias, b = sum(e) / (n + 5) over its n errors of the last 30 days,

@@ -9,8 +9,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from models.data.day_table import DAY, days_from
+from models.data.nights import Nights
 from models.data.series import NATIONAL
-from tasks.ingest.from_services.needs import Nights, Stage, is_up_to_date, newest_request, settle, wanted_days
+from tasks.ingest.from_services.needs import Stage, is_up_to_date, newest_request, settle, wanted_days
 from tasks.ingest.storing import REVISION_DAYS, ingest
 from tasks.observations.batch import Batch, Kind
 from tasks.observations.checks import Flag

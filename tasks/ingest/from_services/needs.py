@@ -1,12 +1,13 @@
 """Which days a source should be asked for, judged from what the store already holds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime, time
 from enum import Enum
 
 import sqlalchemy as sa
 
 from models.data.day_table import DAY, days_from
+from models.data.nights import Nights
 from models.data.series import NATIONAL
 from models.data.stations import STATIONS
 from tasks.ingest.from_services.held import days_held, lacks_input, night_served, nights_forecast
@@ -30,23 +31,6 @@ _UP_TO_DATE_DAYS = 3
 _LONGEST_WAIT_DAYS = 32
 _WHOLE_DAY_HOURS = 23
 _WHOLE_DAY_READINGS = 280  # of 288; the last few often never come, and an update stops at 277
-
-
-@dataclass(frozen=True)
-class Nights:
-    """The nights to be forecast, both included. With an issue time after midnight, an update of the last."""
-
-    first: date
-    last: date
-    issue_time: time = time(0)
-
-    @property
-    def moment(self) -> datetime:
-        return datetime.combine(self.last, self.issue_time)
-
-    @property
-    def is_update(self) -> bool:
-        return self.issue_time != time(0)
 
 
 class Stage(Enum):

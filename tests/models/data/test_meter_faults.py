@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from models.cleaning.faults import find_faults
+from models.cleaning.steps import find_steps
 from models.data.calendar import Calendar, Holiday
 from models.data.day_table import DAY, DayTable, days_from
 from models.data.history import History
-from models.data.level_steps import find_steps
-from models.data.meter_faults import find_faults
 from models.data.series import Series
 from tests.tasks.ingest.meters import office, since
 

@@ -14,7 +14,7 @@ from models.data.weather import (
     DayWeather,
     WeatherMode,
     WeatherOrigin,
-    climatology,
+    mean_of_present,
     noisy_days,
     normal_days,
 )
@@ -48,6 +48,12 @@ def test_far_noise_has_kma_s_size_grows_and_persists():
 def test_many_normal_days_are_each_day_s_climatology(lead):
     weather = HISTORY.daily_weather
     days = [weather.first_day + offset * DAY for offset in range(-20, 600, 31)]
+
+    def climatology(past, day):
+        anniversaries = [day - round(365.25 * years) * DAY for years in range(1, 11)]
+        around = np.concatenate([past.window(then - 7 * DAY, then + 8 * DAY) for then in anniversaries])
+        return mean_of_present(around if np.isfinite(around).any() else past.window(day - 14 * DAY, day))
+
     singly = [climatology(weather.known_on(day - (lead - 1) * DAY), day) for day in days]
     np.testing.assert_allclose(
         normal_days(weather, np.array([day.toordinal() for day in days]), lead), singly

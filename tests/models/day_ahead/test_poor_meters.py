@@ -6,16 +6,16 @@ from datetime import date, time
 import numpy as np
 import pytest
 
+from models.cleaning.faults import find_faults
+from models.cleaning.repair import steadied
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
 from models.data.history import History
-from models.data.meter_faults import find_faults
 from models.data.series import Series
 from models.errors import NotEnoughHistory
 from models.evaluation.backtest import Backtest, run_backtest
 from models.forecast import Product
 from models.registry import Models
-from models.steady import steadied
 
 NIGHT = date(2023, 7, 19)  # a Wednesday
 HOURS = np.arange(24)

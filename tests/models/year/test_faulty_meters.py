@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 import pytest
 
+from models.cleaning.seasons import LongRecord
 from models.data.day_table import DayTable, days_from
-from models.data.long_record import LongRecord
 from models.data.series import monthly_energy
 from models.forecast import Product
 from models.registry import Models

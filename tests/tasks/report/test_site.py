@@ -20,7 +20,7 @@ from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
 from tasks.store.runs import ProductOutcome, Result, RunStatus, finish_run, record_outcome, start_run
 from tasks.store.series import save_series
-from tests.release_1.databases import restore_database
+from tests.releases.databases import restore_database
 from tests.support.site import LAST_NIGHT, ROOF, serving
 
 

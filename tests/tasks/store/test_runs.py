@@ -5,7 +5,7 @@ from datetime import date
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
 from tasks.store.runs import RunStatus, finish_run, read_runs, start_run
-from tests.release_1.databases import restore_database
+from tests.releases.databases import restore_database
 
 
 def test_every_run_of_a_night_is_kept_newest_first(store):

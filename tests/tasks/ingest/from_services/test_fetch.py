@@ -9,12 +9,13 @@ import pytest
 
 from models.data.calendar import Calendar, Holiday
 from models.data.day_table import DAY
+from models.data.nights import Nights
 from models.data.series import NATIONAL
 from tasks.ingest.from_services import needs
 from tasks.ingest.from_services.fetch import Fetch, update_holidays, usable_sources
 from tasks.ingest.from_services.held import lacks_input
 from tasks.ingest.from_services.late_weather import night_that_saw_the_weather
-from tasks.ingest.from_services.needs import Nights, Stage
+from tasks.ingest.from_services.needs import Stage
 from tasks.ingest.storing import ingest
 from tasks.monitoring.alerts.rules.fetching import from_flags, from_lasting_failure
 from tasks.observations.batch import Batch, Kind

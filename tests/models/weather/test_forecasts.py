@@ -7,10 +7,10 @@ import pytest
 
 from models.data.day_table import DAY, DayTable
 from models.data.weather import HUMIDITY, MAX_LEAD, SOLAR, TEMP_MAX, TEMP_MEAN, TEMP_MIN, WeatherOrigin
-from models.data.weather_sources.correction import samples_by_lead
-from models.data.weather_sources.defaults import DEFAULT_COEFFICIENTS
-from models.data.weather_sources.summaries import DAYS_SHAPE
-from tests.models.data.weather_sources.common import (
+from models.weather.correction import samples_by_lead
+from models.weather.defaults import DEFAULT_COEFFICIENTS
+from models.weather.summaries import DAYS_SHAPE
+from tests.models.weather.common import (
     DAYS,
     FIRST,
     LAST,

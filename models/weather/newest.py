@@ -2,33 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, time
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from models.data.nights import Nights
 from models.data.weather import HOURLY_FIELDS, LEADS, MAX_LEAD
-from models.data.weather_sources.summaries import Issues, has_any_temperature, is_whole_day
+from models.weather.summaries import Issues, has_any_temperature, is_whole_day
 
 # An issue older than this at midnight is a leftover of an earlier night.
 FRESH_H = 12
 OLDEST_USABLE_DAYS = 3
 _HOUR = np.timedelta64(1, "h")
 Test = Callable[[np.ndarray], Any]  # from (..., values) to booleans (...)
-
-
-@dataclass(frozen=True)
-class IssueTimes:
-    """The nights to serve, and the time of day by which an issue must be out."""
-
-    first: date
-    last: date
-    time_of_day: time = time(0)
-
-    @property
-    def midnights(self) -> np.ndarray:
-        return np.arange(np.datetime64(self.first), np.datetime64(self.last) + 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +25,14 @@ class Newest:
     age_h: np.ndarray  # (night, lead, station), at midnight, of the newest issue that gave a temperature
 
 
-def newest_days(days: Issues, stations: Sequence[str], times: IssueTimes) -> Iterator[Newest]:
+def newest_days(days: Issues, stations: Sequence[str], times: Nights) -> Iterator[Newest]:
     """Summaries from each source's newest issue. Where that has only part of a day, older ones fill in."""
     for newest in _newest(days, stations, times, MAX_LEAD, has_any_temperature, is_whole_day):
         newest.values[~is_whole_day(newest.values)] = np.nan
         yield newest
 
 
-def newest_hours(hours: Issues, stations: Sequence[str], times: IssueTimes) -> Iterator[Newest]:
+def newest_hours(hours: Issues, stations: Sequence[str], times: Nights) -> Iterator[Newest]:
     def temps(values: np.ndarray) -> np.ndarray:
         return np.isfinite(values[..., :: len(HOURLY_FIELDS)])
 
@@ -60,10 +47,10 @@ def newest_hours(hours: Issues, stations: Sequence[str], times: IssueTimes) -> I
 
 
 def _newest(
-    issues: Issues, stations: Sequence[str], times: IssueTimes, leads: int, is_of_use: Test, is_enough: Test
+    issues: Issues, stations: Sequence[str], times: Nights, leads: int, is_of_use: Test, is_enough: Test
 ) -> Iterator[Newest]:
     midnights = times.midnights
-    cutoffs = midnights + pd.Timedelta(times.time_of_day.isoformat()).to_timedelta64()
+    cutoffs = midnights + pd.Timedelta(times.issue_time.isoformat()).to_timedelta64()
     keys = issues.keys.reset_index(drop=True)
     keys = keys.assign(known_from=keys.get("known_from", keys["issued_at"]))
     keys = keys[keys["station"].isin(stations)].sort_values(["known_from", "issued_at"], kind="stable")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from models.data.day_table import DAY, DayTable
+from models.data.nights import Nights
 from models.data.solar import radiation_above_atmosphere_mj_m2
-from models.data.weather_sources.newest import IssueTimes
-from models.data.weather_sources.nights import forecasts_by_night
-from models.data.weather_sources.summaries import summarise
+from models.weather.nights import forecasts_by_night
+from models.weather.summaries import summarise
 
 FIRST, DAYS = date(2022, 1, 1), 500
 LAST = FIRST + (DAYS - 1) * DAY
@@ -54,7 +54,7 @@ def half_days(source="a"):
 
 def nights(*rows, observed=OBSERVED, first=FIRST, last=LAST, at=time(0), latitudes=LATITUDES):
     days, hours = summarise(pd.concat(rows, ignore_index=True))
-    return forecasts_by_night(days, hours, observed, STATIONS, IssueTimes(first, last, at), latitudes)
+    return forecasts_by_night(days, hours, observed, STATIONS, Nights(first, last, at), latitudes)
 
 
 def errors(by_night, field, days=slice(-100, None)):

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.data.day_table import DAY, DayTable
 from models.data.weather import TEMP_MEAN, normal_days
-from models.data.weather_sources.refits import SETTLING_DAYS, Refits
+from models.weather.refits import SETTLING_DAYS, Refits
 
 # Station less Open-Meteo, by DAILY_FIELDS: the mean of Seoul, Suwon and Incheon in 2016-2018.
 _USUAL_OFFSETS = np.array([1.4, 1.3, 1.6, -4.0, 0.0, 0.0])

@@ -3,8 +3,8 @@ import pytest
 
 from models.data.day_table import DAY, DayTable
 from models.data.weather import SOLAR, TEMP_MEAN
-from models.data.weather_sources.offsets import source_offsets
-from tests.models.data.weather_sources.common import FIRST, OBSERVED
+from models.weather.offsets import source_offsets
+from tests.models.weather.common import FIRST, OBSERVED
 
 WEATHER = np.tile(OBSERVED.values[:365], (4, 1, 1))
 OFFSET = np.array([2.2, 2.0, 2.5, -9.0, 0.0, 1.5])

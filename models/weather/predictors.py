@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.data.weather import mean_of_present
-from models.data.weather_sources import summaries as summary
+from models.weather import summaries as summary
 
 # What is corrected. Clearness is radiation as a share of that above the atmosphere.
 TARGETS = ("temp_mean_c", "temp_min_c", "temp_max_c", "humidity_pct", "clearness")

@@ -4,10 +4,10 @@ from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
+from models.cleaning.steps import LOOKBACK_DAYS, could_be_weather, find_steps
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable, days_from
 from models.data.history import Known
-from models.data.level_steps import LOOKBACK_DAYS, could_be_weather, find_steps
 
 # How long each fault is told: while the models still lean on the days that it spoils.
 _RECENT_DAYS = 7

@@ -3,15 +3,19 @@ import re
 import subprocess
 import sys
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 
 from models.moved import MOVED
+from tests.releases.databases import SCHEMAS, file_of
 
-HERE = Path(__file__).parent
-NAMES = re.findall(r"^([\w.]+):(\w+)(?:\((.*)\))?$", (HERE / "names.txt").read_text(), re.MULTILINE)
-MODULES = (HERE / "modules.txt").read_text().split()
+
+def listed(name):
+    return "".join(file_of(release, name).read_text() for release in SCHEMAS)
+
+
+NAMES = re.findall(r"^([\w.]+):(\w+)(?:\((.*)\))?$", listed("names.txt"), re.MULTILINE)
+MODULES = listed("modules.txt").split()
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* has moved to:DeprecationWarning")
 
@@ -37,6 +41,7 @@ def test_every_module_still_imports_and_the_table_holds_no_other():
     [
         ("from tasks import clock; clock.now()", "tasks.clock has moved to tasks.runtime.clock"),
         ("import models.series; models.series.NATIONAL", "models.series has moved to models.data.series"),
+        ("from models.weather import SOLAR", "models.weather.SOLAR has moved to models.data.weather"),
         ("from tasks.ingest import ingest", "tasks.ingest.ingest has moved to tasks.ingest.storing"),
     ],
 )

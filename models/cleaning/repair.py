@@ -8,11 +8,11 @@ from datetime import date
 
 import numpy as np
 
+from models.cleaning.spikes import find_spikes, frozen_days, with_days
+from models.cleaning.steps import LASTING_DAYS, LevelStep, could_be_weather, find_steps
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable, days_from
-from models.data.freak_values import find_spikes, frozen_days, with_days
 from models.data.history import Known
-from models.data.level_steps import LASTING_DAYS, LevelStep, could_be_weather, find_steps
 from models.data.weather import mean_of_present
 from models.forecast import MEDIAN, Forecast
 

@@ -12,10 +12,10 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from models.cleaning.spikes import find_spikes, frozen_days, with_days
+from models.cleaning.steps import LASTING_DAYS, LevelStep, could_be_weather, find_steps
 from models.data.day_table import DAY, days_from
-from models.data.freak_values import find_spikes, frozen_days, with_days
 from models.data.history import Known
-from models.data.level_steps import LASTING_DAYS, LevelStep, could_be_weather, find_steps
 from models.data.weather import mean_of_present
 
 _LEAST_UNIT_FACTOR = 100

@@ -9,8 +9,8 @@ import numpy as np
 from models.data.day_table import DAY, DayTable
 from models.data.weather import DAILY_FIELDS, SOLAR, WIND
 from models.data.weather import HUMIDITY as DAILY_HUMIDITY
-from models.data.weather_sources.defaults import DEFAULT_COEFFICIENTS
-from models.data.weather_sources.predictors import (
+from models.weather.defaults import DEFAULT_COEFFICIENTS
+from models.weather.predictors import (
     CLEARNESS,
     HIGH,
     HUMIDITY,
@@ -22,7 +22,7 @@ from models.data.weather_sources.predictors import (
     common_predictors,
     local_predictors,
 )
-from models.data.weather_sources.refits import SETTLING_DAYS, Refits
+from models.weather.refits import SETTLING_DAYS, Refits
 
 MEMORY_REFITS = 26  # two years
 SKILL_MEMORY_REFITS = 6

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from models.data.day_table import DAY, DayTable
+from models.data.nights import Nights
 from models.data.weather import (
     DAILY_FIELDS,
     HOURLY_FIELDS,
@@ -18,24 +19,23 @@ from models.data.weather import (
     WeatherOrigin,
     mean_of_present,
 )
-from models.data.weather_sources.correction import (
+from models.weather.correction import (
     MEMORY_REFITS,
     SKILL_MEMORY_REFITS,
     correct,
     samples_by_lead,
 )
-from models.data.weather_sources.newest import (
+from models.weather.newest import (
     FRESH_H,
     OLDEST_USABLE_DAYS,
-    IssueTimes,
     Newest,
     newest_days,
     newest_hours,
 )
-from models.data.weather_sources.potential import potential_radiation
-from models.data.weather_sources.predictors import CLEARNESS, HIGH, HUMIDITY, LOW, MEAN
-from models.data.weather_sources.refits import REFIT_STEP_DAYS, SETTLING_DAYS
-from models.data.weather_sources.summaries import Issues
+from models.weather.potential import potential_radiation
+from models.weather.predictors import CLEARNESS, HIGH, HUMIDITY, LOW, MEAN
+from models.weather.refits import REFIT_STEP_DAYS, SETTLING_DAYS
+from models.weather.summaries import Issues
 
 _ARCHIVE_YEARS = 3
 _LEARNING_DAYS = (MEMORY_REFITS + SKILL_MEMORY_REFITS + 2) * REFIT_STEP_DAYS + 2 * (SETTLING_DAYS + MAX_LEAD)
@@ -60,7 +60,7 @@ def forecasts_by_night(
     hours: Issues | None,
     observed: DayTable,
     stations: Sequence[str],
-    times: IssueTimes,
+    times: Nights,
     latitudes: Mapping[str, float] | None = None,
 ) -> ByNight:
     """`History.weather_forecasts`, for these nights and for the earlier ones that they learn from.
@@ -76,7 +76,7 @@ def forecasts_by_night(
     first = max(first_issue_needed(times.first), days.keys["issued_at"].min().date())
     last = min(times.last, days.keys["issued_at"].max().date() + OLDEST_USABLE_DAYS * DAY)
     sources = list(
-        newest_days(days, stations, IssueTimes(first, last, times.time_of_day)) if first <= last else ()
+        newest_days(days, stations, Nights(first, last, times.issue_time)) if first <= last else ()
     )
     if not sources:
         return {}
@@ -129,7 +129,7 @@ def _corrected(
     return daily, weights
 
 
-def _with_hours(nights: ByNight, hours: Issues, stations: Sequence[str], times: IssueTimes) -> ByNight:
+def _with_hours(nights: ByNight, hours: Issues, stations: Sequence[str], times: Nights) -> ByNight:
     """Add the first days' hourly readings, KMA's if fresh, moved to the corrected mean temperature."""
     shape = (len(times.midnights), LEADS, len(stations))
     readings, rank = np.full((*shape, 24, len(HOURLY_FIELDS)), np.nan), np.full(shape, -1)

@@ -8,7 +8,7 @@ import numpy as np
 from models.data.day_table import DAY, DayTable
 from models.data.solar import radiation_above_atmosphere_mj_m2
 from models.data.weather import MAX_LEAD, SOLAR
-from models.data.weather_sources.refits import SETTLING_DAYS, Refits
+from models.weather.refits import SETTLING_DAYS, Refits
 
 _CANDIDATE_LATITUDES = np.arange(-62.5, 65, 5)
 _BRIGHTEST_CLEARNESS = 0.72

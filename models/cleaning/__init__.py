@@ -1,0 +1,1 @@
+"""What is wrong with a meter's record, and the record without it."""
