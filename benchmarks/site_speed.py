@@ -15,9 +15,10 @@ import requests
 
 from models.data.day_table import DAY
 from models.data.series import NATIONAL
+from models.forecast import PRODUCTS
 from tasks.ingest.storing import ingest
 from tasks.observations.batch import Batch, Kind
-from tasks.publishing.publisher import PRODUCTS, Publisher
+from tasks.publishing.publisher import Publisher
 from tasks.runtime.settings import Settings
 from tasks.standin.simulation import simulate
 from tasks.store.database import open_store

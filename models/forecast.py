@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from statistics import NormalDist
 from typing import Any, Protocol
@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from models.data.history import Known
+from models.findings import Finding
 
 QUANTILE_LEVELS = (0.05, 0.10, 0.50, 0.90, 0.95)
 MEDIAN = QUANTILE_LEVELS.index(0.5)
@@ -28,6 +29,12 @@ class Product(StrEnum):
     FINE = "fine"
 
 
+DAY_PRODUCTS = (Product.PEAK, Product.HOURLY, Product.MINIMUM)
+LONG_RANGE = (Product.SALES, Product.YEAR)
+PRODUCTS = (*DAY_PRODUCTS, Product.FINE, *LONG_RANGE)  # the most urgent first
+PUBLISHED = "published"  # in place of a model's name: the first that works
+
+
 @dataclass(frozen=True, eq=False)
 class Forecast:
     times: np.ndarray  # datetime64[m]: the starts of the intervals, days or months
@@ -35,8 +42,18 @@ class Forecast:
     quantiles: np.ndarray | None = None  # (time, QUANTILE_LEVELS)
     # Stored with the forecast as JSON: explanation, weights, diagnostics.
     details: Mapping[str, Any] = field(default_factory=dict)
-    # Sentences for the operator, such as a member that was left out.
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # the findings in English; a model of your own may give these alone
+    findings: tuple[Finding, ...] = ()
+    model: str = ""  # the name of the one that served, which `models.path` fills in
+
+    def __post_init__(self) -> None:
+        by_text = {str(finding): finding for finding in self.findings}
+        by_text |= {note: Finding.of_text(note) for note in self.notes if note not in by_text}
+        object.__setattr__(self, "notes", tuple(by_text))
+        object.__setattr__(self, "findings", tuple(by_text.values()))
+
+    def noting(self, *findings: Finding) -> Forecast:
+        return replace(self, findings=(*self.findings, *findings)) if findings else self
 
 
 class Model(Protocol):

@@ -4,6 +4,7 @@ import numpy as np
 
 from models.data.history import Known
 from models.errors import NotEnoughHistory
+from models.findings import Code
 
 _WEEK = 7
 _RECENT_DAYS = 8 * _WEEK
@@ -33,4 +34,4 @@ def metered_hours(known: Known) -> np.ndarray:
 def require_all_hours_metered(known: Known) -> None:
     """A day's lowest hour is likely to be one in which the site is closed."""
     if not metered_hours(known).all():
-        raise NotEnoughHistory("Some hours are never metered, so no day has enough hours for a minimum.")
+        raise NotEnoughHistory(Code.HOURS_UNMETERED.of())

@@ -1,7 +1,7 @@
 """Replay past issue times and set each forecast beside what happened."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Container, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
@@ -14,7 +14,8 @@ from models.data.series import LOAD_HOURS_PER_ENERGY_UNIT, monthly_energy
 from models.data.weather import MAX_LEAD, WeatherMode, WeatherOrigin
 from models.errors import InputError, ModelError
 from models.evaluation.metrics import score
-from models.forecast import QUANTILE_NAMES, Forecast, Model, Product
+from models.findings import Code, Finding
+from models.forecast import DAY_PRODUCTS, LONG_RANGE, QUANTILE_NAMES, Forecast, Model, Product
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Backtest:
         if self.product is Product.SALES and not self.rolling:
             month = self.first.replace(day=1)
             return [(month, month, self.last)]
-        if self.product in (Product.YEAR, Product.SALES):
+        if self.product in LONG_RANGE:
             return [
                 (date(year, 1, 1), max(self.first, date(year, 1, 1)), min(self.last, date(year, 12, 31)))
                 for year in range(self.first.year, self.last.year + 1)
@@ -54,6 +55,7 @@ class BacktestResult:
     weather_origins: dict[str, int]  # how many issues used each kind of weather
     # Under archived weather, the scored days that had no forecast and were given what was observed.
     observed_weather_days: tuple[date, ...] = ()
+    findings: dict[date, tuple[Finding, ...]] = field(default_factory=dict)  # by issue day
 
 
 def run_backtest(
@@ -67,10 +69,10 @@ def run_backtest(
     times, values = [], []
     skipped: dict[date, str] = {}
     origins: dict[str, int] = {}
-    observed_days = []
+    observed_days, findings = [], {}
     for day, first, last in progress(backtest.issues()):
         known = history.known_on(day, backtest.weather, backtest.lead)
-        if backtest.product in (Product.PEAK, Product.HOURLY, Product.MINIMUM):
+        if backtest.product in DAY_PRODUCTS:
             known = replace(known, last_day_only=True)
         try:
             if backtest.product is Product.YEAR:
@@ -80,6 +82,7 @@ def run_backtest(
         except ModelError as error:
             skipped[day] = str(error)
             continue
+        findings[day] = forecast.findings
         scored = (forecast.times >= np.datetime64(first)) & (forecast.times < np.datetime64(last + DAY))
         times.append(forecast.times[scored])
         values.append(_columns(forecast)[scored])
@@ -93,7 +96,7 @@ def run_backtest(
     rows = pd.DataFrame(np.concatenate(values), columns=["forecast", *QUANTILE_NAMES])
     rows.insert(0, "time", pd.DatetimeIndex(np.concatenate(times)))
     rows.insert(2, "actual", actuals(history, backtest.product).reindex(rows["time"]).to_numpy())
-    return BacktestResult(rows, skipped, origins, tuple(observed_days))
+    return BacktestResult(rows, skipped, origins, tuple(observed_days), findings)
 
 
 def _columns(forecast: Forecast) -> np.ndarray:
@@ -141,3 +144,17 @@ def score_table(rows: pd.DataFrame, calendar: Calendar, by_kind_of_day: bool = T
         groups |= {str(kind): group for kind, group in rows.groupby(kinds)}
     groups["all"] = rows
     return pd.DataFrame.from_dict({name: score(group) for name, group in groups.items()}, orient="index")
+
+
+def summarise_findings(result: BacktestResult, codes: Container[Code]) -> list[str]:
+    """A line for the issues that gave no forecast, and one for each of these codes that came up."""
+    by_fate = {"gave no forecast": result.skipped}
+    for day, findings in result.findings.items():
+        for finding in (finding for finding in findings if finding.code in codes):
+            fate = "used a fallback" if finding.code is Code.FALLBACK else f"had a note ({finding.code.name})"
+            by_fate.setdefault(fate.lower().replace("_", " "), {}).setdefault(day, str(finding))
+    return [
+        f"{len(days)} of the issues {fate}, the first on {min(days)}. {days[min(days)]}"
+        for fate, days in by_fate.items()
+        if days
+    ]

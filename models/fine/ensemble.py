@@ -5,10 +5,9 @@ import numpy as np
 from models.data.day_table import DAY, MINUTES_PER_DAY, days_from, interval_starts
 from models.data.history import Known
 from models.data.weather import mean_of_present
-from models.errors import ModelError
 from models.fine.split import average, bridge_gaps, change_step, split_by_spline, split_in_proportion
 from models.fine.steps import MINUTES_PER_HOUR, only_hours, planned_step_minutes, require_some_hour
-from models.forecast import NORMAL_SCORES, Forecast, ModelLookup, Product
+from models.forecast import NORMAL_SCORES, PUBLISHED, Forecast, ModelLookup, Product
 
 _DAYS_SEARCHED = 56
 _PATTERN_DAYS = 15
@@ -21,7 +20,7 @@ class FineEnsemble:
 
     def forecast(self, known: Known) -> Forecast:
         step = planned_step_minutes(known)
-        name, hourly, notes = self._hourly_forecast(known)
+        hourly = self._lookup(Product.HOURLY, PUBLISHED).forecast(known)
         # The hourly forecast runs on for days, and lacks the hours that are over or are never metered.
         wanted = np.isin(interval_starts(known.day, 1, MINUTES_PER_HOUR), hourly.times)
         require_some_hour(wanted, known)
@@ -33,17 +32,9 @@ class FineEnsemble:
         if hourly.quantiles is not None:
             hourly_quantiles = _whole_day(hourly.quantiles.T, wanted).T
             quantiles = _follow(values, hours, hourly_quantiles, _recent_scatter(known, step))
-        details = {"hourly_model": name, "pattern_weight": round(weight, 3)}
-        return only_hours(
-            Forecast(interval_starts(known.day, 1, step), values, quantiles, details, notes), wanted
-        )
-
-    def _hourly_forecast(self, known: Known) -> tuple[str, Forecast, tuple[str, ...]]:
-        try:
-            return "ensemble", self._lookup(Product.HOURLY, "ensemble").forecast(known), ()
-        except ModelError as error:
-            note = f"The hours come from seasonal-naive, as the hourly ensemble failed: {error}"
-            return "seasonal-naive", self._lookup(Product.HOURLY, "seasonal-naive").forecast(known), (note,)
+        details = {"hourly_model": hourly.model, "pattern_weight": round(weight, 3)}
+        day = Forecast(interval_starts(known.day, 1, step), values, quantiles, details)
+        return only_hours(day, wanted).noting(*(each for each in hourly.findings if each.severity))
 
 
 def _whole_day(values: np.ndarray, present: np.ndarray) -> np.ndarray:

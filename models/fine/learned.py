@@ -9,6 +9,7 @@ from models.data.day_table import DAY, MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
 from models.data.metering import metered_hours
 from models.errors import NotEnoughHistory
+from models.findings import Code
 from models.fine.features import features
 from models.fine.learners import Fit, Learner
 from models.fine.split import change_step
@@ -48,13 +49,12 @@ class Learned:
         values = trained.fit.predict(
             features(known.day, np.arange(0, MINUTES_PER_DAY, step), readings, known.calendar)
         )
-        no_weather = f"No temperature is known for {known.day}, so the forecast rests on the calendar."
         day = Forecast(
             interval_starts(known.day, 1, step),
             values,
             np.maximum(values[:, None] + trained.error_quantiles, trained.floor),
             details={"trained_through": (end - DAY).isoformat()},
-            notes=(no_weather,) if np.isnan(readings[:, 0]).all() else (),
+            findings=(Code.WITHOUT_TEMPERATURE.of(),) if np.isnan(readings[:, 0]).all() else (),
         )
         return only_hours(day, metered)
 
@@ -92,9 +92,7 @@ def _training_end(known: Known) -> date:
         tables = (table.window(end - _WINDOW_DAYS * DAY, end) for table in (known.hourly, known.fine))
         if any(np.isfinite(load).sum() >= _MIN_DAYS * load.shape[1] for load in tables):
             return end
-    raise NotEnoughHistory(
-        f"Training needs {_MIN_DAYS} days of hourly or finer load in the year before {known.day}."
-    )
+    raise NotEnoughHistory(Code.TOO_FEW_TO_TRAIN.of(needed=_MIN_DAYS, day=known.day))
 
 
 def _training_inputs(known: Known, end: date, step: int) -> tuple:

@@ -6,6 +6,7 @@ import numpy as np
 
 from models.data.history import Known
 from models.errors import ModelError, NotEnoughHistory
+from models.findings import Code
 from models.forecast import Forecast
 
 STEPS_MINUTES = (15, 5, 3, 1)
@@ -22,7 +23,7 @@ def planned_step_minutes(known: Known) -> int:
 
 def require_some_hour(wanted: np.ndarray, known: Known) -> None:
     if not wanted.any():
-        raise NotEnoughHistory(f"The meter reports none of the hours that are left of a {known.day:%A}.")
+        raise NotEnoughHistory(Code.NO_HOURS_LEFT.of(day=known.day))
 
 
 def only_hours(day: Forecast, wanted: np.ndarray) -> Forecast:

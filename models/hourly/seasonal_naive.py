@@ -10,6 +10,7 @@ from models.data.day_table import DAY, DayTable, interval_starts
 from models.data.history import Known
 from models.data.weather import mean_of_present
 from models.errors import NotEnoughHistory
+from models.findings import Code
 from models.forecast import QUANTILE_LEVELS, Forecast
 
 _WEEK = 7
@@ -27,19 +28,16 @@ class HourlySeasonalNaive:
         steady = steadied(known)
         hourly = steady.known.hourly
         if not np.isfinite(hourly.values[-_SEARCH_DAYS:]).any():
-            raise NotEnoughHistory(f"No hourly load is known before {known.day}.")
+            raise NotEnoughHistory(Code.NOTHING_KNOWN.of(input="hourly load", day=known.day))
         values = np.stack([_newest_like(hourly, day) for day in known.target_days])
         errors = np.stack([_error_quantiles(hourly, day) for day in known.target_days])
         quantiles = values[:, :, None] + errors[:, None, :]
         if np.nanmin(hourly.values[-_ERROR_DAYS:]) >= 0:
             quantiles = quantiles.clip(min=0)
-        newest = hourly.end_day - DAY
-        stale = (known.day - newest).days > _WEEK
         forecast = Forecast(
             interval_starts(known.day, len(values), 60),
             values.ravel(),
             quantiles.reshape(-1, len(QUANTILE_LEVELS)),
-            notes=(f"The newest hourly load is that of {newest}.",) if stale else (),
         )
         return hours_to_come(steady.covering(forecast), known)
 

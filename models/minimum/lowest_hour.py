@@ -32,6 +32,6 @@ class LowestHour:
                     for day, curve in zip(known.target_days, curves, strict=True)
                 }
             },
-            notes=hourly.notes,
+            findings=hourly.findings,
         )
         return below_hours_seen(minimum, known)

@@ -17,6 +17,7 @@ from models.data.day_table import DAY, MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
 from models.data.weather import TEMP_MEAN
 from models.errors import NotEnoughHistory
+from models.findings import Code, Finding
 from models.forecast import Forecast
 from models.peak.inputs import empirical_quantiles, lowest_possible, station_weather
 
@@ -61,7 +62,7 @@ class Regression:
         peaks = known.peak.window(first, known.day + leads * DAY)
         present = np.isfinite(peaks)
         usable = self._usable_days(known, present)
-        temp_c, usable, notes = _temperature(station_weather(known, first, TEMP_MEAN), usable)
+        temp_c, usable, findings = _temperature(station_weather(known, first, TEMP_MEAN), usable)
 
         # Centred and scaled, the normal equations are accurate to about twelve digits in any unit.
         observed = peaks[present]
@@ -75,10 +76,10 @@ class Regression:
         floor = lowest_possible(observed)
         values = np.maximum(centre + scale * scaled[_TODAY:], floor)
         quantiles = values[:, None] + widths[:, None] * (scale * empirical_quantiles(residuals))
-        if not present[_TODAY - 1]:
-            notes += (f"The peaks after {known.peak.end_day - DAY} are missing and were forecast in turn.",)
         times = interval_starts(known.day, leads, MINUTES_PER_DAY)
-        return above_hours_seen(Forecast(times, values, np.maximum(quantiles, floor), notes=notes), known)
+        return above_hours_seen(
+            Forecast(times, values, np.maximum(quantiles, floor), findings=findings), known
+        )
 
     def _usable_days(self, known: Known, present: np.ndarray) -> np.ndarray:
         """The days of the window whose peak and lagged peaks are all known."""
@@ -88,13 +89,16 @@ class Regression:
             usable[lag:] &= present[:-lag]
         if (count := np.count_nonzero(usable)) < _MIN_DAYS:
             raise NotEnoughHistory(
-                f"The regression needs {_MIN_DAYS} days with their earlier peaks in the year before "
-                f"{known.day}, and there are {count}."
+                Code.TOO_FEW_DAYS.of(input="daily peak", needed=_MIN_DAYS, day=known.day, count=count)
             )
         if (known.day - known.peak.end_day).days > MAX_MISSING_DAYS:
             raise NotEnoughHistory(
-                f"The newest peak is that of {known.peak.end_day - DAY}, and the regression bridges "
-                f"at most {MAX_MISSING_DAYS} missing days."
+                Code.TOO_LONG_A_GAP.of(
+                    input="daily peak",
+                    most=MAX_MISSING_DAYS,
+                    day=known.day,
+                    count=(known.day - known.peak.end_day).days,
+                )
             )
         return usable
 
@@ -132,7 +136,9 @@ class Regression:
         return np.maximum.accumulate(np.sqrt((carried[_TODAY - len(peaks) :] ** 2).sum(axis=1)))
 
 
-def _temperature(temp_c: np.ndarray, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
+def _temperature(
+    temp_c: np.ndarray, usable: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, tuple[Finding, ...]]:
     """Temperatures without gaps, the days to fit on, and a note if the fit must do without weather."""
     present = np.isfinite(temp_c)
     if present.all():
@@ -141,8 +147,7 @@ def _temperature(temp_c: np.ndarray, usable: np.ndarray) -> tuple[np.ndarray, np
         # Days with an interpolated temperature may be forecast, but are not learnt from.
         days = np.arange(len(temp_c))
         return np.interp(days, days[present], temp_c[present]), usable & present, ()
-    note = "Too few temperatures are known, so the regression did without them."
-    return np.full(len(temp_c), _MILD_C), usable, (note,)
+    return np.full(len(temp_c), _MILD_C), usable, (Code.WITHOUT_TEMPERATURE.of(),)
 
 
 def _calendar_flags(first: date, days: int, months_per_season: int) -> tuple[np.ndarray, np.ndarray]:

@@ -9,6 +9,7 @@ from models.coherence import above_hours_seen
 from models.data.day_table import DAY, MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
 from models.errors import NotEnoughHistory
+from models.findings import Code
 from models.forecast import Forecast
 from models.peak.inputs import empirical_quantiles, lowest_possible
 
@@ -34,8 +35,8 @@ class SeasonalNaive:
     def _repeated(self, known: Known) -> Forecast:
         if not np.isfinite(known.peak.values).any():
             if len(known.hourly):
-                raise NotEnoughHistory(f"No day before {known.day} has enough hours for a peak.")
-            raise NotEnoughHistory(f"No daily peak is known before {known.day}.")
+                raise NotEnoughHistory(Code.NO_WHOLE_DAY.of(day=known.day))
+            raise NotEnoughHistory(Code.NOTHING_KNOWN.of(input="daily peak", day=known.day))
         recent = known.peak.values[-_ERROR_WINDOW_DAYS:]
         changes = recent[_WEEK:] - recent[:-_WEEK]
         changes = changes[np.isfinite(changes)]
@@ -51,13 +52,11 @@ class SeasonalNaive:
         widening = np.sqrt(min(1 + age_days / _WEEK, _WIDEST_AFTER_WEEKS))
         widths = widening * (1 + _WIDENING_PER_LEAD * np.arange(len(values)))
         quantiles = np.maximum(values[:, None] + widths[:, None] * errors, lowest_possible(recent))
-        stale = f"The newest known peak is that of {known.peak.end_day - DAY}."
         return Forecast(
             interval_starts(known.day, len(values), MINUTES_PER_DAY),
             values,
             quantiles,
             details={"repeats": [source.isoformat() for source in sources]},
-            notes=(stale,) if age_days >= _WEEK else (),
         )
 
 

@@ -15,6 +15,7 @@ from models.coherence import above_hours_seen
 from models.data.calendar import SATURDAY, SUNDAY, Calendar, Holiday
 from models.data.day_table import DAY, days_from
 from models.data.history import Known
+from models.findings import Code
 from models.forecast import NORMAL_SCORES, Forecast, Model
 from models.peak.inputs import lowest_possible
 from models.peak.like_days import like_peaks
@@ -42,13 +43,13 @@ class SpecialDay:
         if not holidays:
             return ordinary
         assert ordinary.quantiles is not None
-        values, quantiles, notes = ordinary.values.copy(), ordinary.quantiles.copy(), ordinary.notes
+        values, quantiles, findings = ordinary.values.copy(), ordinary.quantiles.copy(), ordinary.findings
         learnt_from = {}
         for row, day in holidays:
             peaks = like_peaks(known, day)
             precedents = _precedents(known, day) if peaks is not None else None
             if peaks is None or precedents is None:
-                notes += (f"Too few days are like the holiday on {day}, so the regression forecast it.",)
+                findings += (Code.NO_LIKE_DAYS.of(day=day),)
                 continue
             learnt_from[day.isoformat()], x, y = precedents
             values[row] = peaks.max() * guarded_share(x, y, peaks.mean() / peaks.max())
@@ -57,7 +58,11 @@ class SpecialDay:
             spread = np.sqrt(np.mean(errors**2)) * NORMAL_SCORES
             quantiles[row] = np.maximum(values[row] + spread, lowest_possible(y))
         forecast = replace(
-            ordinary, values=values, quantiles=quantiles, notes=notes, details={"learnt_from": learnt_from}
+            ordinary,
+            values=values,
+            quantiles=quantiles,
+            findings=findings,
+            details={"learnt_from": learnt_from},
         )
         return above_hours_seen(forecast, known)
 

@@ -10,6 +10,7 @@ from statsmodels.tsa.arima_process import ArmaProcess
 from statsmodels.tsa.statespace.sarimax import SARIMAX, SARIMAXResults
 
 from models.errors import ModelError
+from models.findings import Code
 from models.sales.sample import MonthlyForecast, Sample
 
 # (1 - B)(1 - B^12), which costs a series its first 13 months.
@@ -25,11 +26,11 @@ _ALTERNATIONS = 3
 def estimate(values: np.ndarray, inputs: np.ndarray | None = None, **orders: Any) -> SARIMAXResults:
     """Maximum likelihood for a stationary series."""
     if values.std() < 1e-6:
-        raise ModelError("The series is too regular for its errors to be modelled.")
+        raise ModelError(Code.TOO_REGULAR.of())
     model = SARIMAX(values, inputs, concentrate_scale=True, **orders)
     result = model.fit(disp=False, maxiter=_MOST_ITERATIONS, cov_type="none")
     if not result.mle_retvals["converged"]:
-        raise ModelError("The maximum-likelihood fit did not converge.")
+        raise ModelError(Code.NOT_CONVERGED.of())
     return result
 
 
@@ -75,7 +76,7 @@ def ar_error(sample: Sample) -> MonthlyForecast:
         result = estimate(PERCENT * (logs - line[:count]), order=([1, 11], 0, 0), enforce_stationarity=False)
         process = ArmaProcess(result.polynomial_ar)
         if not process.isstationary:
-            raise ModelError("The errors do not return to the straight trend.")
+            raise ModelError(Code.ERRORS_WANDER.of())
         correlation = toeplitz(process.acf(count))
     errors = result.get_forecast(sample.horizon)
     parameters = {"trend_per_month": coefficients[0], "ar_1": result.params[0], "ar_11": result.params[1]}

@@ -10,6 +10,7 @@ from models.data.history import Known
 from models.data.metering import metered_hours
 from models.data.series import monthly_energy
 from models.errors import NotEnoughHistory
+from models.findings import Code, Finding
 
 # Sales are three months behind at best. A table that has fallen further behind is stale.
 STALE_AFTER_MONTHS = 6
@@ -25,7 +26,7 @@ class Basis:
     load: pd.Series  # the load's own monthly energy
     # Sales over load energy for January to December. Where there is one, `energy` is in terms of sales.
     sales_to_load: np.ndarray | None
-    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def months_between(earlier: date, later: date) -> int:
@@ -36,44 +37,38 @@ def months_between(earlier: date, later: date) -> int:
     return 12 * (later.year - earlier.year) + later.month - earlier.month
 
 
-def why_energy_is_unknown(known: Known) -> str | None:
+def why_energy_is_unknown(known: Known) -> Finding | None:
     """For a site that has only ever been metered while it is open."""
     metered = metered_hours(known)
     if metered.mean() >= _LEAST_METERED_SHARE or not monthly_energy(known.hourly).empty:
         return None
-    return (
-        f"The meter reports only {metered.sum()} of the week's {metered.size} hours, "
-        "so the energy of a whole month or year is not known."
-    )
+    return Code.ENERGY_UNMETERED.of(count=metered.sum())
 
 
 def choose_basis(known: Known) -> Basis:
     sales, load = known.sales.dropna(), monthly_energy(known.hourly)
     if sales.empty and load.empty:
-        raise NotEnoughHistory(
-            why_energy_is_unknown(known) or "There are no monthly sales, and no whole month of hourly load."
-        )
+        raise NotEnoughHistory(why_energy_is_unknown(known) or Code.NO_MONTHS.of())
     ratio = fit_sales_to_load(sales, load)
     reason = None if sales.empty or load.empty else _why_load_is_better(sales, load, known.day)
     name, energy = ("load", load) if sales.empty or reason else ("sales", sales)
     if name == "load" and ratio is not None:
         energy = energy * ratio[energy.index.month - 1]
-    notes = []
-    if reason:
-        conversion = "" if ratio is not None else ", which shares too few months with them to be converted"
-        notes.append(f"{reason}, so the monthly forecast rests on the load's energy{conversion}.")
+    findings = [Code.RESTS_ON_LOAD.of(cause=reason)] if reason else []
+    if reason and ratio is None:
+        findings.append(Code.SALES_UNCONVERTED.of())
     if months_between(energy.index[-1], known.day) > STALE_AFTER_MONTHS:
-        notes.append(f"The monthly forecast has no data after {energy.index[-1]:%Y-%m}.")
-    return Basis(name, energy, load, ratio, tuple(notes))
+        findings.append(Code.MONTHS_END.of(month=f"{energy.index[-1]:%Y-%m}"))
+    return Basis(name, energy, load, ratio, tuple(findings))
 
 
-def _why_load_is_better(sales: pd.Series, load: pd.Series, day: date) -> str | None:
+def _why_load_is_better(sales: pd.Series, load: pd.Series, day: date) -> Finding | None:
     last = sales.index[-1]
     is_stale = months_between(last, day) > STALE_AFTER_MONTHS and load.index[-1] > last
     if is_stale and len(load) >= min(len(sales), 12):
-        return f"Sales end in {last:%Y-%m}"
+        return Code.SALES_END.of(month=f"{last:%Y-%m}")
     if len(sales) < min(len(load), _MONTHS_TO_FIT):
-        return f"Sales are known for only {len(sales)} of the {_MONTHS_TO_FIT} months that a fit needs"
+        return Code.FEW_SALES.of(count=len(sales), needed=_MONTHS_TO_FIT)
     return None
 
 

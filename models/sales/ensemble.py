@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.errors import ModelError, NotEnoughHistory
+from models.findings import Code, Finding
 from models.sales.adjusted import adjusted_sarima, adjusted_winters
 from models.sales.arima import ar_error, sarima
 from models.sales.from_load import from_load
@@ -41,7 +42,7 @@ _LEAST_ERROR = 0.002
 def ensemble(sample: Sample, members: Mapping[str, Member] = MEMBERS) -> MonthlyForecast:
     fits = {_SIMPLE: checked_fit(last_year, sample)}
     left_out = {}
-    failed_by_cause: dict[str, list[str]] = {}
+    failed_by_cause: dict[Finding, list[str]] = {}
     for name, member in members.items():
         try:
             fits[name] = _unless_wild(checked_fit(member.method, sample), fits[_SIMPLE])
@@ -49,10 +50,9 @@ def ensemble(sample: Sample, members: Mapping[str, Member] = MEMBERS) -> Monthly
             left_out[name] = str(error)
             # A short history is no fault, and would be reported every night for years.
             if not isinstance(error, NotEnoughHistory):
-                failed_by_cause.setdefault(str(error), []).append(name)
-    notes = [
-        f"The monthly forecast leaves out {', '.join(names)}. {cause}"
-        for cause, names in failed_by_cause.items()
+                failed_by_cause.setdefault(error.finding, []).append(name)
+    findings = [
+        Code.METHODS_LEFT_OUT.of(members=names, cause=cause) for cause, names in failed_by_cause.items()
     ]
     everyone = {_SIMPLE: _SIMPLE_MEMBER, **members}
     weights = _weights(sample, {name: everyone[name] for name in fits})
@@ -67,7 +67,7 @@ def ensemble(sample: Sample, members: Mapping[str, Member] = MEMBERS) -> Monthly
             "left_out": left_out,
             "pulses": [pulse for fit in fits.values() for pulse in fit.details.get("pulses", ())],
         },
-        notes=(*fits[_SIMPLE].notes, *notes),
+        findings=(*fits[_SIMPLE].findings, *findings),
     )
 
 
@@ -76,7 +76,7 @@ def _unless_wild(fit: MonthlyForecast, simple: MonthlyForecast) -> MonthlyForeca
     with np.errstate(divide="ignore"):
         distance = np.abs(np.log(fit.values[compared] / simple.values[compared]))
     if (distance > _WILD_LOG_DISTANCE + 3 * simple.log_sd[compared]).any():
-        raise ModelError("Its forecast strays too far from last year's months.")
+        raise ModelError(Code.STRAYS.of())
     return fit
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from models.findings import Code
 from models.sales.sample import MonthlyForecast, Sample
 
 _RECENT_MONTHS = 36
@@ -19,12 +20,11 @@ def last_year(sample: Sample) -> MonthlyForecast:
     changes = yearly if len(yearly) >= _LEAST_CHANGES else monthly
     log_sd = np.sqrt(np.mean(changes**2)) if len(changes) >= _LEAST_CHANGES else _UNKNOWN_LOG_SD
     seen = energy.index.month.nunique()
-    note = f"Only {seen} of the 12 calendar months have been seen, so the others are forecast at their mean."
     return MonthlyForecast(
         values=continue_months(energy, months).to_numpy(),
         log_sd=log_sd * np.sqrt(1 + np.arange(len(months)) // 12),
         residuals=yearly,
-        notes=(note,) if seen < 12 else (),
+        findings=(Code.MONTHS_UNSEEN.of(count=seen),) if seen < 12 else (),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from models.cleaning.seasons import LongRecord
 from models.data.history import Known
 from models.errors import ModelError
+from models.findings import Code
 from models.forecast import NORMAL_SCORES, Forecast
 from models.sales.basis import choose_basis
 from models.sales.diagnostics import diagnose
@@ -22,9 +23,9 @@ def checked_fit(method: Method, sample: Sample) -> MonthlyForecast:
             warnings.simplefilter("ignore")
             fit = method(sample)
     except np.linalg.LinAlgError as error:
-        raise ModelError(f"The fit broke down: {error}.") from error
+        raise ModelError(Code.NO_FIT.of(error=error)) from error
     if not (np.isfinite(fit.values).all() and np.isfinite(fit.log_sd).all()):
-        raise ModelError("The fit gave values that are not finite.")
+        raise ModelError(Code.NOT_FINITE.of())
     return fit
 
 
@@ -61,5 +62,6 @@ class SalesModel:
                 **diagnose(sample, fit),
                 **fit.details,
             },
-            notes=record.notes + basis.notes + fit.notes,
+            notes=record.notes,
+            findings=basis.findings + fit.findings,
         )

@@ -14,6 +14,7 @@ from models.data.calendar import Calendar
 from models.data.history import Known
 from models.data.weather import TEMP_MEAN
 from models.errors import ModelError, NotEnoughHistory
+from models.findings import Code, Finding
 from models.sales.basis import Basis, months_between
 
 FITTED_MONTHS = 144
@@ -91,9 +92,7 @@ class Sample:
         if np.ptp(per_day) <= _CONSTANT_SHARE * per_day.max():
             raise NotEnoughHistory("The load is constant, so there is no trend or season to fit.")
         if not usable[-1]:
-            raise ModelError(
-                f"The latest month, {self.energy.index[-1]:%Y-%m}, had no energy to carry on from."
-            )
+            raise ModelError(Code.LAST_MONTH_EMPTY.of(month=f"{self.energy.index[-1]:%Y-%m}"))
         steps, logs = np.arange(len(energy)), np.log(energy[usable])
         design = np.column_stack([steps, np.eye(12)[steps % 12]])
         centred = np.linalg.lstsq(design[usable], logs - logs.mean())[0]
@@ -113,7 +112,7 @@ class MonthlyForecast:
     log_sd: np.ndarray  # the standard deviation of each month's error, in logs
     residuals: np.ndarray  # of the fitted months, in logs, ending with the last known month
     details: Mapping[str, Any] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 Method = Callable[[Sample], MonthlyForecast]

@@ -4,6 +4,7 @@ import numpy as np
 from statsmodels.tsa.holtwinters import ExponentialSmoothing
 
 from models.errors import ModelError
+from models.findings import Code
 from models.sales.sample import MonthlyForecast, Sample
 
 _LEAST_MONTHS = 24
@@ -28,10 +29,10 @@ def smooth(energy: np.ndarray, horizon: int, damped: bool) -> MonthlyForecast:
         bounds=_STEADY_BOUNDS if damped else None,
     ).fit(use_brute=False)
     if not result.mle_retvals.success:
-        raise ModelError("The search for the smoothing constants did not converge.")
+        raise ModelError(Code.NOT_CONVERGED.of())
     values = result.forecast(horizon) * one_percent
     if (values <= 0).any():
-        raise ModelError("The falling trend takes the energy below zero.")
+        raise ModelError(Code.FALLS_BELOW_ZERO.of())
     constants = {name: float(result.params[f"smoothing_{name}"]) for name in ("level", "trend", "seasonal")}
     constants["damping"] = float(result.params["damping_trend"]) if damped else 1.0
     residuals = np.log(energy / one_percent / result.fittedvalues)

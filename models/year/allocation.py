@@ -10,6 +10,7 @@ import numpy as np
 from models.data.day_table import DAY, DayTable, interval_starts
 from models.data.history import Known
 from models.data.series import LOAD_HOURS_PER_ENERGY_UNIT
+from models.findings import Code, Finding
 from models.forecast import Forecast
 from models.year.energy import YEARS, EnergyForecast
 from models.year.past import load_floor
@@ -25,7 +26,7 @@ class Year:
     load: np.ndarray  # (day, 24)
     energy_origin: str
     elapsed_days: int = 0  # the leading days that are actual load, gaps filled
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     figures: Mapping[str, Any] = field(default_factory=dict)  # for the forecast's details
 
     @property
@@ -69,22 +70,20 @@ def _allocate_year(known: Known, year: int, shapes: DayTable, energy_forecast: E
     monthly = energy_forecast.energy[year - known.day.year]
     expected = _energy_to_come(year, shape, elapsed_days, monthly, floor)
     least = energy_of(np.full_like(shape[elapsed_days:], floor))
-    to_come, origin, notes = expected, energy_forecast.origin, energy_forecast.notes
+    to_come, origin, findings = expected, energy_forecast.origin, energy_forecast.findings
     if (planned := known.plan.annual_energy.get(year)) is not None:
         unit, used = known.series.energy_unit, energy_of(elapsed)
-        figure = f"The planned energy for {year}, {planned:,.0f} {unit},"
+        figures = {"year": year, "planned": planned, "unit": unit}
         if planned <= used + least:
-            notes += (f"{figure} is set aside, as {used:,.0f} {unit} have been used already.",)
+            findings += (Code.PLAN_SET_ASIDE.of(**figures, used=used),)
         else:
-            to_come, origin, notes = planned - used, "operator", ()
+            to_come, origin, findings = planned - used, "operator", ()
             if abs(to_come - expected) > _SURPRISING_SHARE * abs(expected):
-                notes = (
-                    f"{figure} leaves {to_come:,.0f} {unit} to come where {expected:,.0f} are expected.",
-                )
+                findings = (Code.PLAN_SURPRISING.of(**figures, left=to_come, expected=expected),)
     if year == known.day.year and (known.day - known.hourly.end_day).days > _STALE_DAYS:
-        notes += (f"The hourly load ends on {known.hourly.end_day - DAY}, so the hours since are forecast.",)
+        findings += (Code.HOURS_END.of(day=known.hourly.end_day - DAY),)
     load = np.concatenate([elapsed, scaled_to(shape[elapsed_days:], max(to_come - least, 0)) + floor])
-    return Year(year, load, origin, elapsed_days, notes)
+    return Year(year, load, origin, elapsed_days, findings)
 
 
 def _fill_gaps(actual: np.ndarray, shape: np.ndarray, floor: float) -> np.ndarray:
@@ -111,7 +110,7 @@ def as_forecast(years: Sequence[Year], **details: Any) -> Forecast:
         times=interval_starts(date(years[0].number, 1, 1), len(load), 60),
         values=load.ravel(),
         details={"years": {str(year.number): _summary(year) for year in years}, **details},
-        notes=tuple(dict.fromkeys(note for year in years for note in year.notes)),
+        findings=tuple(finding for year in years for finding in year.findings),
     )
 
 

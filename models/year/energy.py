@@ -9,6 +9,7 @@ import pandas as pd
 from models.data.history import Known
 from models.data.series import monthly_energy
 from models.errors import ModelError, NotEnoughHistory
+from models.findings import Code, Finding
 from models.forecast import NORMAL_SCORES, Forecast, ModelLookup, Product
 from models.sales.last_year import continue_months, last_year
 from models.sales.model import SalesModel
@@ -23,21 +24,22 @@ class EnergyForecast:
     energy: np.ndarray  # (YEARS, 12), in terms of load
     log_sd: np.ndarray  # (YEARS,): the doubt about the level of what is still to come
     origin: str  # "sales" or "load"
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def monthly_energy_forecast(known: Known, lookup: ModelLookup) -> EnergyForecast:
     past = monthly_energy(known.hourly)
     if past.empty:
-        raise NotEnoughHistory("There is no whole month of hourly load to base the annual energy on.")
+        raise NotEnoughHistory(Code.NO_WHOLE_MONTH.of())
     try:
         forecast = lookup(Product.SALES, "ensemble").forecast(known)
         if forecast.details["basis"] == "sales" and forecast.details["sales_to_load"] is None:
-            raise NotEnoughHistory("The sales share too few months with the load to be converted.")
+            raise NotEnoughHistory(Code.SALES_UNCONVERTED.of())
     except ModelError as error:
         plain = SalesModel(last_year).forecast(replace(known, sales=known.sales.iloc[:0]))
-        note = f"The annual energy continues past load instead of following the monthly forecast. {error}"
-        return replace(_in_terms_of_load(plain, past, known.day.year), notes=(note,))
+        return replace(
+            _in_terms_of_load(plain, past, known.day.year), findings=(Code.ENERGY_FROM_PAST.of(cause=error),)
+        )
     return _in_terms_of_load(forecast, past, known.day.year)
 
 

@@ -104,7 +104,7 @@ class YearEnsemble:
         forecast = as_forecast(
             years + later, seasons=seasons, weights=trial.weights, weather_years=members.weather_years
         )
-        forecast = replace(forecast, notes=record.notes + forecast.notes)
+        forecast = replace(forecast, notes=record.notes)
         # The sector model gives no quantiles, and a forecast has them for all of its hours or for none.
         if not quantiles or later:
             return forecast

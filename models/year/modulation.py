@@ -37,7 +37,7 @@ class Modulation:
         forecast = as_forecast(
             allocate(known, shape, monthly_energy_forecast(known, self._lookup)), **details
         )
-        return replace(forecast, notes=record.notes + forecast.notes)
+        return replace(forecast, notes=record.notes)
 
 
 def modulate(past: DayTable, future: np.ndarray, calendar: Calendar) -> tuple[np.ndarray, dict[str, Any]]:

@@ -5,6 +5,7 @@ import numpy as np
 from models.data.day_table import DAY, DayTable
 from models.data.history import Known
 from models.errors import NotEnoughHistory
+from models.findings import Code
 from models.sales.basis import why_energy_is_unknown
 
 WEEKS = 52
@@ -62,10 +63,7 @@ def recent_hours(hourly: DayTable) -> DayTable:
     whole = np.flatnonzero(missing <= _MOST_MISSING_HOURS)
     weeks = len(np.unique(week_of(np.datetime64(first) + whole)))
     if weeks < _LEAST_WEEKS:
-        raise NotEnoughHistory(
-            f"A year's shape needs hourly load from {_LEAST_WEEKS} of the year's {WEEKS} weeks, "
-            f"and there is some from {weeks}."
-        )
+        raise NotEnoughHistory(Code.TOO_FEW_WEEKS.of(needed=_LEAST_WEEKS, count=weeks))
     return DayTable(first + int(whole[0]) * DAY, load[whole[0] : whole[-1] + 1])
 
 

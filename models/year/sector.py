@@ -10,6 +10,7 @@ from models.data.day_table import DayTable
 from models.data.history import Known
 from models.data.series import Sector
 from models.errors import ModelError
+from models.findings import Code
 from models.forecast import Forecast, ModelLookup
 from models.year.allocation import Year, allocate, as_forecast, days_of, month_index, scaled_to
 from models.year.energy import YEARS, EnergyForecast, monthly_energy_forecast
@@ -44,11 +45,10 @@ def later_years(known: Known, energy_forecast: EnergyForecast, third: Year) -> l
         return []
     fourth, *rest = _sector_years(known, energy_forecast)[YEARS:]
     if abs(fourth.energy - third.energy) > _SURPRISING_STEP * third.energy:
-        note = (
-            f"The energy steps from {third.energy:,.0f} to {fourth.energy:,.0f} {known.series.energy_unit} "
-            f"in {fourth.number}, where the sectors take over: check that they add up to the whole load."
+        step = Code.SECTORS_STEP.of(
+            before=third.energy, after=fourth.energy, unit=known.series.energy_unit, year=fourth.number
         )
-        fourth = replace(fourth, notes=(note,))
+        fourth = replace(fourth, findings=(step,))
     return [fourth, *rest]
 
 

@@ -8,20 +8,26 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from models.cleaning.faults import find_faults
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
-from models.data.history import History, Known
+from models.data.history import History
 from models.data.nights import Nights
 from models.data.series import Series
 from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS, WeatherMode, WeatherOrigin
 from models.errors import InputError, ModelError
-from models.evaluation.backtest import Backtest, run_backtest
-from models.forecast import QUANTILE_NAMES, Forecast, Product
-from models.registry import PUBLISHING_ORDER, Models
+from models.evaluation.backtest import Backtest, run_backtest, summarise_findings
+from models.findings import Code
+from models.forecast import QUANTILE_NAMES, Product
+from models.registry import Models
 from peakcast.api import weather as frames
 from peakcast.api.arguments import ArgumentError, as_day, as_day_count, as_time_of_day
 from peakcast.api.load import HourlyLoad
+
+# The caller chose the weather and where the load ends, and days without weather have a warning of their own.
+_WARNED_OF = {code for code in Code if not code.mended_by_fetching} - {
+    Code.OTHER_WEATHER_LATER,
+    Code.LATE_WEATHER_FORECAST,
+}
 
 
 def forecast(
@@ -55,10 +61,10 @@ def forecast(
     hours, days = HourlyLoad.of(load), as_day_count(days, "days")
     day, at = hours.end.date(), hours.end.time()
     history, mode = _history(hours, weather, weather_forecast, country, Nights(day, day, at), days)
-    known, model = history.known_on(day, mode, days), _PublishedHours()
+    known = history.known_on(day, mode, days)
     try:
         with threadpool_limits(1):
-            made = model.forecast(known)
+            made = Models().get(Product.HOURLY).forecast(known)
     except ModelError as error:
         raise ArgumentError(str(error)) from None
     lacking = [
@@ -66,7 +72,8 @@ def forecast(
         for target, given in zip(known.target_days, known.target_weather, strict=True)
         if weather is not None and given.origin in (WeatherOrigin.CLIMATOLOGY, WeatherOrigin.NONE)
     ]
-    _warn([*model.fallbacks.values(), *model.notes.values(), *_without_weather(lacking[:1], len(lacking))])
+    told = [str(finding) for finding in made.findings if finding.code in _WARNED_OF]
+    _warn([*told, *_without_weather(lacking[:1], len(lacking))])
     values = np.column_stack([made.values, made.quantiles])  # type: ignore[list-item]
     rows = pd.DataFrame(values, pd.DatetimeIndex(made.times), ["forecast", *QUANTILE_NAMES])
     return hours.in_own_time(rows, day, known.target_days[-1]).loc[hours.end :]
@@ -108,51 +115,17 @@ def backtest(
     history, mode = _history(
         hours, weather, weather_forecast, country, Nights(first - back, last - back, at), lead
     )
-    model = _PublishedHours()
+    model = Models().get(Product.HOURLY)
     try:
         with threadpool_limits(1):
             result = run_backtest(history, model, Backtest(Product.HOURLY, first, last, mode, lead=lead))
     except InputError as error:
         raise ArgumentError(str(error)) from None
-    notes = [
-        f"{len(issues)} of the issues {fate}, the first on {min(issues)}. {issues[min(issues)]}"
-        for fate, issues in (
-            ("gave no forecast", result.skipped),
-            ("used a fallback", model.fallbacks),
-            ("had a note", model.notes),
-        )
-        if issues
-    ]
+    notes = summarise_findings(result, _WARNED_OF)
     lacking = sum(result.weather_origins.get(origin, 0) for origin in ("climatology", "none"))
     _warn([*notes, *_without_weather([], lacking if weather is not None else 0)])
     rows = hours.in_own_time(result.rows.set_index("time")[["forecast", *QUANTILE_NAMES]], first, last)
     return rows.assign(actual=hours.hours)
-
-
-class _PublishedHours:
-    """The first model that can answer, in the nightly job's order."""
-
-    def __init__(self) -> None:
-        self._models = Models()
-        self.fallbacks: dict[date, str] = {}
-        self.notes: dict[date, str] = {}
-
-    def forecast(self, known: Known) -> Forecast:
-        made = self._first_that_works(known)
-        if notes := " ".join([*find_faults(known), *made.notes]):
-            self.notes[known.day] = notes
-        return made
-
-    def _first_that_works(self, known: Known) -> Forecast:
-        *preferred, last_resort = PUBLISHING_ORDER[Product.HOURLY]
-        for name in preferred:
-            try:
-                return self._models.get(Product.HOURLY, name).forecast(known)
-            except ModelError as error:
-                reason = f"{error} The model '{last_resort}' stands in."
-        made = self._models.get(Product.HOURLY, last_resort).forecast(known)
-        self.fallbacks[known.day] = reason
-        return made
 
 
 def _history(

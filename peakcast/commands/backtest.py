@@ -32,7 +32,7 @@ def backtest(
     first: FirstDay,
     last: LastDay,
     model: Annotated[
-        str | None, typer.Option(metavar="M", help="Default: the one that is published.")
+        str | None, typer.Option(metavar="M", help="Default: as published, with the fallbacks.")
     ] = None,
     weather: Annotated[
         Literal["observed", "noisy", "archived"], typer.Option(help="The target day's weather.")
@@ -75,9 +75,10 @@ def backtest(
     if (rolling or pulse or sales_delay) and product_name != "sales":
         raise InputError("--rolling, --pulse and --sales-delay go with sales only: leave them out.")
     from models.data.weather import WeatherMode
-    from models.evaluation.backtest import Backtest, run_backtest, score_table
+    from models.evaluation.backtest import Backtest, run_backtest, score_table, summarise_findings
     from models.evaluation.reference import CAVEAT, LEAD
-    from models.forecast import Product
+    from models.findings import Code
+    from models.forecast import PUBLISHED, Product
     from models.registry import PUBLISHING_ORDER, Models
     from peakcast.tables import print_table
     from tasks.files.writing import check_extension, write_table
@@ -91,7 +92,7 @@ def backtest(
         check_extension(out)
     settings, product = load_settings(), Product(product_name)
     name = model or PUBLISHING_ORDER[product][0]
-    forecaster = Models().get(product, name)
+    forecaster = Models().get(product, model or PUBLISHED)
     test = Backtest(
         product, first, last, WeatherMode(weather), energy == "actual", rolling, lead, sales_delay or 1
     )
@@ -112,9 +113,8 @@ def backtest(
         lambda issues: track(issues, "Backtesting"),
     )
 
-    if result.skipped:
-        day, reason = next(iter(result.skipped.items()))
-        log.warning("%d issues gave no forecast, the first on %s: %s", len(result.skipped), day, reason)
+    for line in summarise_findings(result, [Code.FALLBACK]):
+        log.warning("%s", line)
     if product is Product.SALES and (reach := result.rows["time"].max().date()) < last.replace(day=1):
         log.warning("One issue reaches only to %s; --rolling scores the whole range.", reach)
         last = reach

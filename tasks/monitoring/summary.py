@@ -11,9 +11,8 @@ import sqlalchemy as sa
 from models.data.day_table import DAY
 from models.data.series import NATIONAL, Series
 from models.data.weather import WeatherOrigin
-from models.forecast import Product
+from models.forecast import LONG_RANGE, Product
 from tasks.observations.batch import Kind
-from tasks.publishing.long_range import LONG_RANGE
 from tasks.runtime import clock
 from tasks.runtime.settings import Settings
 from tasks.store.calendars import calendar_to_show

@@ -7,13 +7,14 @@ from itertools import groupby
 from models.data.day_table import days_from
 from models.data.series import NATIONAL
 from models.errors import PeakcastError
+from models.forecast import DAY_PRODUCTS
 from tasks.monitoring.alerts.problem import Problem
 from tasks.monitoring.alerts.rules import forecasts as rules
 from tasks.orchestration.declaring import task
 from tasks.orchestration.fan_out import fan_out
 from tasks.publishing.issues import issue_past_nights
 from tasks.publishing.missed import missed_nights, nights_before_the_first
-from tasks.publishing.publisher import DAY_PRODUCTS, Publisher
+from tasks.publishing.publisher import Publisher
 from tasks.runtime.log import log, track
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store

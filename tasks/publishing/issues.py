@@ -4,8 +4,8 @@ from collections.abc import Callable
 from datetime import date, datetime, time
 
 from models.errors import PeakcastError
-from models.forecast import Product
-from tasks.publishing.publisher import DAY_PRODUCTS, PRODUCTS, Publisher
+from models.forecast import DAY_PRODUCTS, PRODUCTS, Product
+from tasks.publishing.publisher import Publisher
 from tasks.runtime import clock
 from tasks.runtime.log import log, track
 from tasks.runtime.settings import Settings

@@ -11,10 +11,8 @@ import numpy as np
 from models.data.calendar import Calendar
 from models.data.history import Known
 from models.data.series import Plan
-from models.forecast import Product
 from tasks.store.forecasts import Label
 
-LONG_RANGE = (Product.SALES, Product.YEAR)
 _MATERIAL_CHANGE = 0.005
 _VERSION = version("peakcast")  # A new one may have more to say.
 

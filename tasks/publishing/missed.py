@@ -5,8 +5,7 @@ from datetime import date
 import sqlalchemy as sa
 
 from models.data.day_table import DAY, days_from
-from models.forecast import Product
-from tasks.publishing.publisher import DAY_PRODUCTS, PRODUCTS
+from models.forecast import DAY_PRODUCTS, PRODUCTS, Product
 from tasks.store.forecasts import first_night_run
 from tasks.store.runs import Result, read_outcomes
 

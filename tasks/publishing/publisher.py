@@ -1,22 +1,20 @@
-"""Forecast one series' products, falling back from model to model, and store each whole."""
+"""Forecast one series' products, and store each whole."""
 
-import json
-import traceback
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date, time
 from importlib.metadata import version
 
 import numpy as np
 
-from models.coherence import average_to_hours, cap_hours_at_peak, cap_minimum_at_hours
 from models.data.day_table import DAY
 from models.data.history import Known
 from models.data.weather import MAX_LEAD
 from models.errors import ModelError, NotEnoughHistory
-from models.forecast import QUANTILE_NAMES, Forecast, Product
-from models.registry import PUBLISHING_ORDER, Models
-from tasks.publishing.labels import fallback_shortfall, label_forecast
-from tasks.publishing.long_range import LONG_RANGE, digest_operator_files, still_holds
+from models.findings import Code
+from models.forecast import DAY_PRODUCTS, LONG_RANGE, PRODUCTS, QUANTILE_NAMES, Forecast, Product
+from models.registry import Models
+from tasks.publishing.labels import label_forecast
+from tasks.publishing.long_range import digest_operator_files, still_holds
 from tasks.runtime.log import NOT_ON_CONSOLE, log, masked
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
@@ -25,18 +23,7 @@ from tasks.store.history_reader import load_history_despite_mistakes
 from tasks.store.observations import last_row_ids
 from tasks.store.runs import ProductOutcome, Result, read_outcomes, record_outcome
 
-# The most urgent first. Hours are held to the peak, and the minimum and fine steps to the hours.
-DAY_PRODUCTS = (Product.PEAK, Product.HOURLY, Product.MINIMUM)
-PRODUCTS = (*DAY_PRODUCTS, Product.FINE, Product.SALES, Product.YEAR)
 _RECORD_YEARS = 3
-
-
-@dataclass
-class _Attempt:
-    model: str = ""
-    forecast: Forecast | None = None
-    reasons: list[str] = field(default_factory=list)  # why each earlier model was passed over
-    only_lacks_history: bool = True
 
 
 class Publisher:
@@ -59,12 +46,11 @@ class Publisher:
         self._history, mistakes = load_history_despite_mistakes(
             settings, series_name, first_night, last_night, issue_time
         )
-        self._ignored_files = [f"A file of yours was ignored. {mistake}" for mistake in mistakes]
+        self._ignored_files = [Code.FILE_IGNORED.of(cause=mistake) for mistake in mistakes]
         files = digest_operator_files(self._history.plan, self._history.calendar)
         self._inputs_version = f"{version('peakcast')} {row_ids} {self._history.series.stations} {files}"
         self._models = Models()
         self._known: Known | None = None
-        self._tonight: dict[Product, Forecast] = {}
 
     def has_weather_forecast(self, night: date) -> bool:
         return any(self._history.weather_forecasts.get(night, ())[:1])
@@ -77,7 +63,7 @@ class Publisher:
 
     def publish(self, night: date, product: Product) -> ProductOutcome:
         if self._known is None or self._known.day != night:
-            self._known, self._tonight = self._history.known_on(night, leads=MAX_LEAD), {}
+            self._known = self._history.known_on(night, leads=MAX_LEAD)
         known = self._known
         with self._store.read() as connection:
             previous = find_forecast(connection, self.series_name, product, night, product in LONG_RANGE)
@@ -86,25 +72,24 @@ class Publisher:
         if previous and (
             (was_run and self._mode is Mode.BACKFILL) or (holds and not previous.label.shortfalls)
         ):
-            return self._keep(previous, night)
+            return self._keep(previous, known)
 
-        attempt = self._first_that_works(known, product)
-        if attempt.forecast is None:
-            result = Result.SKIPPED if attempt.only_lacks_history else Result.FAILED
+        try:
+            forecast = self._models.issue(known).forecast(product).noting(*self._ignored_files)
+        except ModelError as error:
+            result = Result.SKIPPED if isinstance(error, NotEnoughHistory) else Result.FAILED
             return self._record(
-                ProductOutcome(self.series_name, night, product, result, reason=attempt.reasons[-1])
+                ProductOutcome(self.series_name, night, product, result, reason=masked(str(error)))
             )
-        forecast = self._tonight[product] = self._made_coherent(attempt.forecast, product)
         if product is Product.MINIMUM:
             forecast = replace(forecast, details={**forecast.details, "record_low": _record_low(known)})
-        setbacks = [*self._ignored_files, *attempt.reasons]
         # A retry whose weather was fetched hours into the day must not replace the live record.
         has_hindsight = was_run and self._mode is Mode.LIVE and known.target_weather[0].age_h <= -1
         mode = Mode.RERUN if has_hindsight else self._mode
-        label = label_forecast(known, product, mode, attempt.model, setbacks, forecast.notes)
+        label = label_forecast(known, product, mode, forecast)
         # A degraded long-range forecast is tried again each night, but replaced only by a better one.
         if previous and holds and len(label.shortfalls) >= len(previous.label.shortfalls):
-            return self._keep(previous, night)
+            return self._keep(previous, known)
         for note in () if self._mode is Mode.BACKFILL else (*label.shortfalls, *label.notes):
             log.info("%s %s: %s", self.series_name, product, note, extra=NOT_ON_CONSOLE)
         origins = [] if product in LONG_RANGE else [weather.origin.label for weather in known.target_weather]
@@ -115,12 +100,15 @@ class Publisher:
                 record_outcome(connection, outcome, self._inputs_version)
         return outcome
 
-    def _keep(self, previous: Published, night: date) -> ProductOutcome:
+    def _keep(self, previous: Published, known: Known) -> ProductOutcome:
+        night = known.day
         if previous.label.product in DAY_PRODUCTS:  # Later products must agree with it.
             with self._store.read() as connection:
                 rows = read_values(connection, previous.id)
             times, quantiles = rows["time"].to_numpy("datetime64[m]"), rows[list(QUANTILE_NAMES)].to_numpy()
-            self._tonight[previous.label.product] = Forecast(times, rows["forecast"].to_numpy(), quantiles)
+            self._models.issue(known).standing[previous.label.product] = Forecast(
+                times, rows["forecast"].to_numpy(), quantiles
+            )
         result = Result.PUBLISHED if previous.label.night == night else Result.KEPT
         return self._record(
             ProductOutcome(self.series_name, night, previous.label.product, result, previous.id)
@@ -133,42 +121,8 @@ class Publisher:
                 record_outcome(connection, outcome, self._inputs_version)
         return outcome
 
-    def _first_that_works(self, known: Known, product: Product) -> _Attempt:
-        attempt = _Attempt()
-        for name in PUBLISHING_ORDER[product]:
-            try:
-                attempt.forecast = _checked(self._models.get(product, name).forecast(known), known)
-                attempt.model = name
-                break
-            except Exception as error:  # A fault in one model must not cost the night its forecast.
-                if not isinstance(error, ModelError):
-                    log.error("%s", traceback.format_exc())
-                attempt.only_lacks_history &= isinstance(error, NotEnoughHistory)
-                cause = masked(str(error) or type(error).__name__).rstrip(".")
-                attempt.reasons.append(fallback_shortfall(product, name, cause))
-        return attempt
-
-    def _made_coherent(self, forecast: Forecast, product: Product) -> Forecast:
-        if product is Product.HOURLY and Product.PEAK in self._tonight:
-            return cap_hours_at_peak(forecast, self._tonight[Product.PEAK])
-        if product is Product.MINIMUM and Product.HOURLY in self._tonight:
-            return cap_minimum_at_hours(forecast, self._tonight[Product.HOURLY])
-        if product is Product.FINE and Product.HOURLY in self._tonight:
-            return average_to_hours(forecast, self._tonight[Product.HOURLY])
-        return forecast
-
 
 def _record_low(known: Known) -> float | None:
     """The lowest hour of the last three years, given a year of hours."""
     hours = known.hourly.window(known.day - _RECORD_YEARS * 365 * DAY, known.day)
     return float(np.nanmin(hours)) if np.isfinite(hours).any(axis=1).sum() >= 365 else None
-
-
-def _checked(forecast: Forecast, known: Known) -> Forecast:
-    if not len(forecast.values) or not np.isfinite(forecast.values).all():
-        raise ModelError("it gave a missing or infinite value")
-    loads = (known.peak.values, known.hourly.values, known.today, known.fine.values, known.sales.to_numpy())
-    if (forecast.values < 0).any() and not any((load < 0).any() for load in loads):
-        raise ModelError("it gave a negative value for a load that has never been negative")
-    json.dumps(forecast.details, allow_nan=False)  # The store would refuse it, too late for a fallback.
-    return forecast

@@ -28,7 +28,7 @@ def year_under_weather(
     today = clock.today()
     history = load_history(settings, series_name, today, today)
     try:
-        forecast = under_weather_of(history, today, year, weather_year, Models().get)
+        forecast = under_weather_of(history, today, year, weather_year, Models().lookup)
     except NotEnoughHistory as error:
         raise InputError(
             f"The hours of {year} cannot be modelled from the load before them. {error}"

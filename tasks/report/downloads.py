@@ -8,10 +8,9 @@ import sqlalchemy as sa
 
 from models.data.series import NATIONAL, Series
 from models.errors import InputError
-from models.forecast import Product
+from models.forecast import LONG_RANGE, Product
 from tasks.observations.batch import Kind
 from tasks.publishing.exports import EXPORTS, export_table, format_times
-from tasks.publishing.long_range import LONG_RANGE
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
 from tasks.store.forecasts import DECIMALS, find_forecast, find_update, read_values

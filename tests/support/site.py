@@ -10,10 +10,11 @@ import uvicorn
 
 from models.data.day_table import DAY, days_from
 from models.data.series import NATIONAL, Series
+from models.forecast import DAY_PRODUCTS
 from peakcast.web.routes import create_site
 from tasks.ingest.storing import ingest
 from tasks.observations.batch import Batch, Kind
-from tasks.publishing.publisher import DAY_PRODUCTS, Publisher
+from tasks.publishing.publisher import Publisher
 from tasks.store.database import open_store
 from tasks.store.forecasts import Mode, Product
 from tasks.store.series import save_series

@@ -67,5 +67,5 @@ def _joined(
         values=quantiles[:, MEDIAN].copy(),
         quantiles=quantiles,
         details={"days": {day.day.isoformat(): each for day, each in zip(days, details, strict=False)}},
-        notes=tuple(dict.fromkeys(note for each in forecasts for note in each.notes)),
+        findings=tuple(finding for each in forecasts for finding in each.findings),
     )

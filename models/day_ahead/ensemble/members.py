@@ -11,6 +11,8 @@ from models.day_ahead.ensemble.paper_members import PAPER_MEMBERS, PaperMember
 from models.day_ahead.features.covariates import Covariates
 from models.day_ahead.features.target import HoursAndPeaks, Target, peaks_between
 from models.day_ahead.gp.regression import GpRegression, Horizon
+from models.errors import finding_of
+from models.findings import Code, Finding
 from models.forecast import ModelLookup
 
 # Peaks get processes of their own once they reach this much further back than the hours.
@@ -30,7 +32,7 @@ class MemberForecasts:
     days: np.ndarray  # the replayed days, then the target day
     peak: dict[str, np.ndarray] = field(default_factory=dict)
     hours: dict[str, np.ndarray] = field(default_factory=dict)
-    failures: dict[str, str] = field(default_factory=dict)
+    failures: dict[str, Finding] = field(default_factory=dict)
 
 
 class Members:
@@ -70,7 +72,7 @@ class Members:
                 try:
                     values[replayed] = regression.predict(days[replayed], horizon)
                 except np.linalg.LinAlgError as error:
-                    forecasts.failures[name] = str(error)
+                    forecasts.failures[name] = Code.NO_FIT.of(error=error)
                     continue
                 forecasts.peak[name] = self._as_peaks(values[:, -1:], target)
                 if target is self.hours:
@@ -86,7 +88,7 @@ class Members:
                 peaks = PaperMember(self.known, self._cache, self._lookup, name).predict(days, horizon)
                 forecasts.peak[name] = self.peaks.scale.from_load(peaks)
             except Exception as error:  # whatever is wrong with one member, the others still serve
-                forecasts.failures[name] = str(error) or type(error).__name__
+                forecasts.failures[name] = finding_of(error)
         return forecasts
 
     def _replayed(self, days: np.ndarray, lead: int, target: Target) -> np.ndarray | slice:

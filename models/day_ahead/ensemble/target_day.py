@@ -13,6 +13,7 @@ from models.day_ahead.ensemble.update import Surprise
 from models.day_ahead.features.target import MIN_DAYS, Target
 from models.day_ahead.features.weather_correction import WeatherKind
 from models.errors import ModelError
+from models.findings import Code, Finding
 from models.forecast import MEDIAN
 
 # Products must agree even when each is worked out in another call, where the last digits may differ.
@@ -28,7 +29,7 @@ class DayForecast:
     quantiles: np.ndarray  # (output, level)
     members: dict[str, np.ndarray]
     weights: dict[str, float]
-    notes: tuple[str, ...]
+    findings: tuple[Finding, ...]
     likely_hour: int | None = None  # of a peak or a minimum
 
 
@@ -47,11 +48,11 @@ class TargetDay:
         target = self.members.peaks
         if not (self._has_peak and self.members.targets()):
             raise target.too_little("peaks")
-        combined, notes = self._combine(self._forecasts.peak, target, "peak")
+        combined, findings = self._combine(self._forecasts.peak, target, "peak")
         hour: int | None
         if self._is_update and self.lead == 1:
             quantiles, hour = self._extreme(highest=True)
-            return self._in_load(quantiles, combined, target, notes, hour)
+            return self._in_load(quantiles, combined, target, findings, hour)
         combined = self._updated(combined)
         quantiles = target.scale.to_load(combined.values[:, None] + self._errors(combined).quantiles())
         curves = [
@@ -60,7 +61,7 @@ class TargetDay:
             if (member := f"{name}-highest-hour") in combined.weights
         ]
         hour = int(np.sum(curves, axis=0).argmax()) if curves else None
-        return self._in_load(quantiles, combined, target, notes, hour)
+        return self._in_load(quantiles, combined, target, findings, hour)
 
     @cached_property
     def hours(self) -> DayForecast:
@@ -89,7 +90,7 @@ class TargetDay:
         return self.members.predict(self.lead)
 
     @cached_property
-    def _hours_at_midnight(self) -> tuple[Combination, tuple[str, ...]]:
+    def _hours_at_midnight(self) -> tuple[Combination, tuple[Finding, ...]]:
         if not self.members.hours.is_usable:
             raise self.members.hours.too_little("hourly load")
         return self._combine(self._forecasts.hours, self.members.hours, "hourly load")
@@ -137,16 +138,18 @@ class TargetDay:
 
     def _combine(
         self, forecasts: dict[str, np.ndarray], target: Target, what: str
-    ) -> tuple[Combination, tuple[str, ...]]:
+    ) -> tuple[Combination, tuple[Finding, ...]]:
         outputs = slice(24) if target is self.members.hours else slice(None)
         actuals = target.scaled[self._forecasts.days[:-1], outputs]
         outlying = outlying_members({name: values[-1] for name, values in forecasts.items()}, actuals)
-        left_out = dict.fromkeys(outlying, "its forecast is implausible.") | {
+        left_out = dict.fromkeys(outlying, Code.IMPLAUSIBLE.of()) | {
             name: reason
             for name, reason in self._forecasts.failures.items()
             if target is self.members.peaks or name in ("levels", "changes")
         }
-        notes = [f"The member '{name}' was left out for {self.day}: {why}" for name, why in left_out.items()]
+        findings = [
+            Code.MEMBER_LEFT_OUT.of(member=name, day=self.day, cause=why) for name, why in left_out.items()
+        ]
         kept = {name: values for name, values in forecasts.items() if name not in outlying}
         if not kept and self.lead > LAST_NEAR_LEAD:
             # One wild day far ahead, as from a garbled weather forecast, must not cost the nearer ones.
@@ -154,30 +157,27 @@ class TargetDay:
             kept = {
                 name: each.clip(*bounds) for name, each in forecasts.items() if np.isfinite(each[-1]).all()
             }
-            notes = [f"The {what} of {self.day} was implausible, and is held to the range of the loads seen."]
+            findings = [Code.HELD_TO_RANGE.of(input=what, day=self.day)]
         if not kept:
-            raise ModelError(" ".join([f"No member could forecast the {what}.", *notes]))
-        if target.missing_days:
-            newest = self._known.day - (target.missing_days + 1) * DAY
-            notes.append(f"The newest {what} is that of {newest}, so the forecast is less certain.")
+            raise ModelError(Code.NO_MEMBER.of(input=what, causes=findings))
         covariates = self.members.covariates
         kinds = covariates.weather_kinds[: self.lead]
         if WeatherKind.NONE in kinds and covariates.observed.is_observed.any():
             first = self._known.target_days[kinds.index(WeatherKind.NONE)]
-            notes.append(f"No weather is known for {first}, so it is taken to stay as it was.")
-        return combine(kept, actuals), tuple(notes)
+            findings.append(Code.WEATHER_PERSISTS.of(day=first))
+        return combine(kept, actuals), tuple(findings)
 
     @staticmethod
     def _in_load(
         quantiles: np.ndarray,
         combined: Combination,
         target: Target,
-        notes: tuple[str, ...],
+        findings: tuple[Finding, ...],
         likely_hour: int | None = None,
     ) -> DayForecast:
         members = {name: target.scale.to_load(values) for name, values in combined.members.items()}
         quantiles = quantiles.clip(min=target.lowest_possible)
-        return DayForecast(quantiles, members, combined.weights, notes, likely_hour)
+        return DayForecast(quantiles, members, combined.weights, findings, likely_hour)
 
 
 def _under(values: np.ndarray, limits: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from models.data.metering import metered_hours
 from models.data.weather import mean_of_present
 from models.day_ahead.cache import Cache
 from models.errors import NotEnoughHistory
+from models.findings import Code
 
 MIN_DAYS = 21
 MAX_MISSING_DAYS = 7
@@ -149,12 +150,12 @@ class Target:
     def too_little(self, what: str) -> NotEnoughHistory:
         if self.day_count < MIN_DAYS:
             return NotEnoughHistory(
-                f"The ensemble needs {what} for {MIN_DAYS} days in the years before {self._night}, "
-                f"and has {self.day_count}."
+                Code.TOO_FEW_DAYS.of(input=what, needed=MIN_DAYS, day=self._night, count=self.day_count)
             )
         return NotEnoughHistory(
-            f"The ensemble bridges at most {MAX_MISSING_DAYS} days without {what}, "
-            f"and {self.missing_days} are missing before {self._night}."
+            Code.TOO_LONG_A_GAP.of(
+                input=what, most=MAX_MISSING_DAYS, day=self._night, count=self.missing_days
+            )
         )
 
     def _end_of_scaling(self, night: date, days_with_load: np.ndarray) -> int:
