@@ -47,6 +47,7 @@ class Forecast:
     model: str = ""  # the name of the one that served, which `models.path` fills in
 
     def __post_init__(self) -> None:
+        # Of two that say the same, the later stands.
         by_text = {str(finding): finding for finding in self.findings}
         by_text |= {note: Finding.of_text(note) for note in self.notes if note not in by_text}
         object.__setattr__(self, "notes", tuple(by_text))

@@ -16,7 +16,7 @@ _MOVES = {
     ("models", "models.data"): "calendar day_table history series solar",
     ("models", "models.cleaning"): "steady>repair",
     ("models.data", "models.cleaning"): (
-        "freak_values>spikes level_steps>steps long_record>seasons meter_faults>faults"
+        "freak_values>spikes level_steps>steps long_record>seasons meter_faults>diagnosis"
     ),
     ("models.data", "models"): "weather_sources>weather",
     ("models.data.weather_sources", "models.weather"): (

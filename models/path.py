@@ -9,15 +9,23 @@ import traceback
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from models.cleaning.faults import find_faults
-from models.coherence import average_to_hours, cap_hours_at_peak, cap_minimum_at_hours
+from models.cleaning.faults import Fault, fault_findings
+from models.cleaning.repair import covering, long_range_findings, repair, repair_long_range
+from models.coherence import (
+    above_hours_seen,
+    average_to_hours,
+    below_hours_seen,
+    cap_hours_at_peak,
+    cap_minimum_at_hours,
+)
 from models.data.history import Known
 from models.errors import ModelError, NotEnoughHistory, finding_of
-from models.findings import Code, Finding, Severity
-from models.forecast import PUBLISHED, Forecast, ModelLookup, Product
+from models.findings import Code, Finding
+from models.forecast import LONG_RANGE, PUBLISHED, Forecast, ModelLookup, Product
 from models.shortfalls import input_findings
 
 # The product that each must agree with, and how it is made to.
@@ -26,23 +34,38 @@ _HELD_TO = {
     Product.MINIMUM: (Product.HOURLY, cap_minimum_at_hours),
     Product.FINE: (Product.HOURLY, average_to_hours),
 }
+_HELD_TO_HOURS_SEEN = {Product.PEAK: above_hours_seen, Product.MINIMUM: below_hours_seen}
+_MOST_TIMES_ANY_LOAD = 5
 
 
 class Issue:
     """All that is forecast from one `Known`."""
 
-    def __init__(self, known: Known, lookup: ModelLookup) -> None:
-        self.known, self._lookup = known, lookup
-        self._faults = [Finding.of_text(text, Severity.DEGRADED) for text in find_faults(known)]
+    def __init__(self, known: Known, faults: Sequence[Fault], lookup: ModelLookup) -> None:
+        self.known, self._faults, self._lookup = known, faults, lookup
+        self.repaired = repair(known, self._faults)
         # What later products are held to. A forecast that was published earlier may be put here.
         self.standing: dict[Product, Forecast] = {}
 
     def forecast(self, product: Product, name: str = PUBLISHED) -> Forecast:
         """A model that is asked for by name has no fallback, and is held to no other."""
-        forecast = self._lookup(product, name).forecast(self.known)
+        known = self._far if product in LONG_RANGE else self.repaired
+        forecast = self._lookup(product, name).forecast(known)
+        if product in LONG_RANGE:
+            forecast = forecast.noting(*long_range_findings(known, self._faults))
+        else:
+            forecast = covering(forecast, self._faults, known.day)
+            forecast = (
+                _HELD_TO_HOURS_SEEN[product](forecast, known) if product in _HELD_TO_HOURS_SEEN else forecast
+            )
         if name == PUBLISHED:
             self.standing[product] = forecast = self._made_coherent(forecast, product)
-        return forecast.noting(*self._faults, *input_findings(self.known, product))
+        faults = fault_findings(self._faults, known.day, known.series.unit)
+        return forecast.noting(*faults, *input_findings(self.known, product))
+
+    @cached_property
+    def _far(self) -> Known:
+        return repair_long_range(self.known, self._faults)
 
     def _made_coherent(self, forecast: Forecast, product: Product) -> Forecast:
         if product in _HELD_TO:
@@ -64,6 +87,7 @@ class FirstThatWorks:
         for name in self.names:
             try:
                 forecast = _checked(self.lookup(self.product, name).forecast(known), known)
+                forecast = forecast if self.product in LONG_RANGE else _within_reach(forecast, known)
                 return replace(forecast, model=name, findings=(*fallbacks, *forecast.findings))
             except Exception as error:  # A fault in one model must not cost the night its forecast.
                 if not isinstance(error, ModelError):
@@ -81,3 +105,14 @@ def _checked(forecast: Forecast, known: Known) -> Forecast:
         raise ModelError(Code.NEGATIVE.of())
     json.dumps(forecast.details, allow_nan=False)  # The store would refuse it, too late for a fallback.
     return forecast
+
+
+def _within_reach(forecast: Forecast, known: Known) -> Forecast:
+    """The coming days are never many times all the load of the last year, and nor are their intervals."""
+    loads = (known.peak.values[-366:], known.hourly.values[-366:], known.today)
+    limit = _MOST_TIMES_ANY_LOAD * max(np.fmax.reduce(np.abs(load), axis=None, initial=0.0) for load in loads)
+    if not limit or forecast.quantiles is None or np.abs(forecast.quantiles).max() <= limit:
+        return forecast
+    if np.abs(forecast.values).max() > limit:
+        raise ModelError(Code.IMPLAUSIBLE.of())
+    return replace(forecast, quantiles=forecast.quantiles.clip(-limit, limit))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from models import fine, hourly, minimum, peak, sales, year
+from models.cleaning.diagnosis import Diagnoser
 from models.data.history import Known
 from models.errors import InputError
 from models.forecast import PUBLISHED, Forecast, Model, ModelFactory, Product
@@ -36,6 +37,7 @@ class Models:
             (product, PUBLISHED): FirstThatWorks(product, names, self.lookup)
             for product, names in PUBLISHING_ORDER.items()
         }
+        self._diagnose = Diagnoser()
         self._issue: Issue | None = None
 
     def get(self, product: Product, name: str = PUBLISHED) -> Model:
@@ -45,7 +47,7 @@ class Models:
 
     def issue(self, known: Known) -> Issue:
         if self._issue is None or self._issue.known is not known:
-            self._issue = Issue(known, self.lookup)
+            self._issue = Issue(known, self._diagnose(known), self.lookup)
         return self._issue
 
     def lookup(self, product: Product, name: str) -> Model:

@@ -1,122 +1,114 @@
-"""What is wrong with a series' recent load, in sentences. A forecast made from it is not called good."""
+"""A fault in a record of load, and what a person is told of it."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from enum import Enum, auto
 
 import numpy as np
 
-from models.cleaning.steps import LOOKBACK_DAYS, could_be_weather, find_steps
-from models.data.calendar import Calendar
-from models.data.day_table import DAY, DayTable, days_from
-from models.data.history import Known
+from models.data.day_table import DAY, DayTable
+from models.findings import Code, Finding
 
-# How long each fault is told: while the models still lean on the days that it spoils.
-_RECENT_DAYS = 7
-_NEW_LEVEL_DAYS = 14
-_NEW_UNIT_DAYS = 28
-_SPIKE_FACTOR = 2.0
-_FEWEST_DAYS_FOR_A_SPIKE = 7
-_SHORTEST_REST_H = 4
-_SHORTEST_STILL_H = 12
-_LONGEST_REST_H = 72
-_FEWEST_EQUAL_PEAKS = 4
-_NUMBERS = ("two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+HOUR = timedelta(hours=1)
+WEEK = 7 * DAY
+LASTING = 2 * WEEK  # a step that ended sooner was a spell, such as a shutdown
+_TOLD_FOR = 4 * WEEK
 
 
-def find_faults(known: Known) -> list[str]:
-    """A spike, a change of unit, a new level, a dead or stuck meter, or flat values. None if all is well."""
-    by_hours = len(known.hourly) and (not len(known.peak) or known.hourly.end_day >= known.peak.end_day)
-    table = known.hourly if by_hours else known.peak
-    if not len(table):
-        return []
-    first = max(table.first_day, table.end_day - (LOOKBACK_DAYS + _RECENT_DAYS) * DAY)
-    load = DayTable(first, table.window(first, table.end_day))
-    if standstill := _standstill(load, known.calendar, known.series.unit):
-        return [standstill]
-    steps = [
-        str(step)
-        for step in find_steps(load, known.calendar)
-        if (load.end_day - step.day).days <= (_NEW_UNIT_DAYS if step.unit_factor else _NEW_LEVEL_DAYS)
-        and not could_be_weather(step, known)
-    ]
-    return steps or _spike(load, known.series.unit)
+class Kind(Enum):
+    SPIKE = auto()  # hours far above or below all that is usual
+    STANDSTILL = auto()  # one value, for longer than the site ever rests
+    FLAT = auto()  # one value throughout the record
+    SPELL = auto()  # days at another level, which are over
+    JUMP = auto()  # yesterday at another level, which may be a step's first day
+    NEW_LEVEL = auto()
+    NEW_UNIT = auto()
 
 
-def _standstill(load: DayTable, calendar: Calendar, unit: str) -> str | None:
-    """The newest run of equal values, if it is longer than the site's own rests explain."""
-    at = np.flatnonzero(np.isfinite(load.values))
-    values, step_h = load.values.ravel()[at], load.step_minutes // 60
-    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
-    counts = np.diff(starts, append=len(values))
-    is_long = counts >= (_SHORTEST_REST_H if step_h == 1 else _FEWEST_EQUAL_PEAKS)
-    runs = [
-        slice(start, start + count) for start, count in zip(starts[is_long], counts[is_long], strict=True)
-    ]
-    if not runs:
-        return None
-    hours = at * step_h  # since the table's start
-    if len(starts) == 1:
-        span = _duration(hours[-1] - hours[0] + step_h)
-        return (
-            f"The values are flat: the load has been {_amount(values[0], unit)} throughout the last {span}."
-        )
+@dataclass(frozen=True)
+class Fault:
+    kind: Kind
+    start: datetime
+    end: datetime  # not included; of a step, the end of the days that it was found on
+    factor: float = 1.0  # the level within it, over that before
+    reading: float = 0.0  # what the meter showed, in a spike or a standstill
+    is_current: bool = False  # it lasts up to the newest reading
+    is_undone: bool = False  # one of a step and the step back
+    is_yearly: bool | None = False  # other years have it at this time; None if no other year can tell
 
-    days = days_from(load.first_day, load.end_day - DAY)
-    is_working = np.array([calendar.is_working_day(day) for day in days])[hours // 24]
-    is_ordinary = np.array([calendar.holiday(day) is None for day in days])[hours // 24]
-    for index, run in reversed(list(enumerate(runs))):
-        first_h, end_h, value = hours[run][0], hours[run][-1] + step_h, values[run][0]
-        if end_h <= 24 * (len(load) - _RECENT_DAYS):
-            break
-        if index:  # A site that is known to rest may do so on any day off.
-            rest_h = step_h * max(is_working[earlier].sum() for earlier in runs[:index])
-            still_h = step_h * is_working[run].sum()
-        else:
-            rest_h, still_h = 0, step_h * (is_ordinary[run] | (value != 0)).sum()
-        is_over = run.stop < len(values)
-        least_h = np.clip(2 * rest_h, _SHORTEST_STILL_H * (2 if is_over else 1), _LONGEST_REST_H)
-        if still_h >= least_h and run.start:
-            span, since = _duration(end_h - first_h), _moment(load.first_day, first_h, step_h)
-            if is_over:
-                return f"The meter did not move for {span} from {since}: it read {_amount(value, unit)}."
-            verdict = "may be stuck" if value else "may be dead, or the site shut"
-            return (
-                f"The meter has not moved for {span}: it has read {_amount(value, unit)} since {since}, "
-                f"and {verdict}."
-            )
-    return None
+    @property
+    def is_step(self) -> bool:
+        return self.kind in (Kind.NEW_LEVEL, Kind.NEW_UNIT)
+
+    @property
+    def first_day(self) -> date:
+        return self.start.date()
+
+    @property
+    def last_day(self) -> date:
+        return (self.end - HOUR).date()
+
+    def cells(self, table: DayTable) -> slice:
+        """Where it lies in the table's flattened values. A step that it touches counts whole."""
+        step, origin = timedelta(minutes=table.step_minutes), midnight(table.first_day)
+        return slice(max(0, (self.start - origin) // step), max(0, -((origin - self.end) // step)))
 
 
-def _spike(load: DayTable, unit: str) -> list[str]:
-    """The last week's largest value, if it is twice the third highest day of the last eight weeks."""
-    sizes = np.nan_to_num(np.abs(load.values)).reshape(len(load), -1)
-    highs = np.sort(sizes.max(axis=1))
-    if np.count_nonzero(highs) < _FEWEST_DAYS_FOR_A_SPIKE:
-        return []
-    recent, usual = sizes[-_RECENT_DAYS:], highs[-3]
-    if recent.max() < _SPIKE_FACTOR * usual:
-        return []
-    at, step_h = sizes.size - recent.size + int(recent.argmax()), load.step_minutes // 60
-    return [
-        f"The load had a spike of {_amount(load.values.ravel()[at], unit)} on "
-        f"{_moment(load.first_day, at * step_h, step_h)}, {recent.max() / usual:,.1f} times its usual highs."
-    ]
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time())
 
 
-def _moment(first_day: date, hours: int, step_h: int) -> str:
-    moment = datetime.combine(first_day, time()) + timedelta(hours=int(hours))
-    return f"{moment:%Y-%m-%d %H:%M}" if step_h == 1 else f"{moment:%Y-%m-%d}"
+def span_of(table: DayTable, first_cell: int, last_cell: int) -> tuple[datetime, datetime]:
+    step = timedelta(minutes=table.step_minutes)
+    return midnight(table.first_day) + int(first_cell) * step, midnight(table.first_day) + int(
+        last_cell + 1
+    ) * step
 
 
-def _duration(hours: int) -> str:
+def runs_of(is_set: np.ndarray) -> np.ndarray:
+    """(run, first and end)
+
+    >>> runs_of(np.array([True, True, False, True])).tolist()
+    [[0, 2], [3, 4]]
     """
-    >>> [_duration(hours) for hours in (14, 117, 720)]
-    ['14 hours', 'five days', '30 days']
+    return np.flatnonzero(np.diff(is_set, prepend=False, append=False)).reshape(-1, 2)
+
+
+def fault_findings(faults: Sequence[Fault], night: date, unit: str) -> Iterator[Finding]:
+    """A fault that lasts, or a young step, degrades a forecast. One that is over is noted for a week."""
+    for fault in faults:
+        days = {"first": fault.first_day, "last": fault.last_day}
+        reading = {"value": fault.reading, "unit": unit, "hours": (fault.end - fault.start) // HOUR}
+        since, age = f"{fault.start:%Y-%m-%d %H:%M}", night - fault.first_day
+        if fault.is_step:
+            is_young = fault.is_current or age <= (_TOLD_FOR if fault.kind is Kind.NEW_UNIT else LASTING)
+            if is_young and not fault.is_undone:
+                yield step_finding(fault)
+            elif age < _TOLD_FOR:
+                yield Code.LEVEL_FOLLOWED.of(day=fault.first_day)
+        elif fault.kind is Kind.FLAT:
+            yield Code.METER_FLAT.of(**reading)
+        elif fault.kind is Kind.JUMP:
+            yield Code.JUMP_YESTERDAY.of(factor=fault.factor)
+        elif fault.is_current:
+            still = Code.METER_STUCK if fault.reading else Code.METER_DEAD
+            yield (Code.METER_ASTRAY if fault.kind is Kind.SPIKE else still).of(**reading, since=since)
+        elif night - fault.last_day <= WEEK and fault.kind is Kind.SPIKE:
+            yield Code.FREAK_VALUE.of(day=fault.first_day)
+        elif night - fault.last_day <= WEEK and not fault.is_yearly:
+            yield (Code.SPELL_LEFT_OUT if fault.kind is Kind.SPELL else Code.METER_STOOD_STILL).of(**days)
+
+
+def step_finding(step: Fault) -> Finding:
     """
-    if hours < 42:
-        return f"{hours} hours"
-    days = round(hours / 24)
-    return f"{_NUMBERS[days - 2] if days <= 10 else days} days"
-
-
-def _amount(value: float, unit: str) -> str:
-    return f"{value:,.0f} {unit}" if abs(value) >= 1000 else f"{value:.4g} {unit}"
+    >>> print(step_finding(Fault(Kind.NEW_UNIT, datetime(2023, 6, 5), datetime(2023, 6, 19), 0.001)))
+    On 2023-06-05 the load fell to about 1/1,000 of its level, which looks like a change of unit.
+    """
+    size = max(step.factor, 1 / step.factor)
+    number = f"{size:,.0f}" if size >= 10 else f"{size:.2g}"
+    fell = Code.FELL.of(share=f"1/{number}" if size >= 10 else f"{step.factor:.0%}")
+    change = Code.ROSE.of(times=number) if step.factor > 1 else fell
+    return (Code.NEW_UNIT if step.kind is Kind.NEW_UNIT else Code.NEW_LEVEL).of(
+        day=step.first_day, change=change
+    )

@@ -1,115 +1,132 @@
-"""A history without freak hours or frozen spells and at its newest level, so that none misleads a forecast.
+"""A record without its faults and at its newest level, and a forecast that allows for those that last."""
 
-The stored load is left as it is. What a heat wave or a cold snap could have caused is left to the models.
-"""
-
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
-from models.cleaning.spikes import find_spikes, frozen_days, with_days
-from models.cleaning.steps import LASTING_DAYS, LevelStep, could_be_weather, find_steps
-from models.data.calendar import Calendar
-from models.data.day_table import DAY, DayTable, days_from
+from models.cleaning.faults import WEEK, Fault, Kind, step_finding
+from models.cleaning.seasons import is_unlike_last_year
+from models.cleaning.steps import LEAST_EXACT_UNIT
+from models.data.day_table import DayTable
 from models.data.history import Known
-from models.data.weather import mean_of_present
+from models.findings import Code, Finding, Severity
 from models.forecast import MEDIAN, Forecast
 
-_WEEK = 7
-_LEAST_JUMP = 1.4  # of a day from the same weekday before it
-_MOST_STEPS = 12
+_EXPORTING_SHARE = 0.01  # of the hours
 
 
-@dataclass(frozen=True, eq=False)
-class Steady:
-    known: Known
-    notes: tuple[str, ...] = ()
-    # While a step is under a week old: the other level that the load may have, over the one assumed.
-    rival_level: float = 1.0
-
-    def covering(self, forecast: Forecast) -> Forecast:
-        """With the notes, and with an 80% interval that reaches the rival level."""
-        quantiles = forecast.quantiles
-        if quantiles is not None and self.rival_level != 1:
-            rival = quantiles * self.rival_level
-            low, high = np.minimum(quantiles, rival), np.maximum(quantiles, rival)
-            quantiles = np.column_stack([low[:, :MEDIAN], quantiles[:, MEDIAN], high[:, MEDIAN + 1 :]])
-        return replace(forecast, quantiles=quantiles, notes=(*forecast.notes, *self.notes))
+def repair(known: Known, faults: Sequence[Fault]) -> Known:
+    """For the coming days. A yearly shutdown stays, to be learnt; a season is levelled like any step."""
+    return _without(known, [fault for fault in faults if not _is_yearly_shutdown(fault)])
 
 
-def steadied(known: Known) -> Steady:
-    """Looks at this year and the last, in the hours or, without recent ones, in the peaks."""
-    by_hours = len(known.hourly) and known.hourly.end_day + _WEEK * DAY >= known.peak.end_day
-    table = known.hourly if by_hours else known.peak
-    if (first := max(table.first_day, date(known.day.year - 1, 1, 1))) >= table.end_day:
-        return Steady(known)
-    loads = table.window(first, known.day + DAY)  # a copy, as it reaches beyond the table
-    by_day = loads.reshape(len(loads), -1)
-    if by_hours:
-        loads[-1] = known.today
-    spikes, notes = find_spikes(by_day), []
-    faulty = spikes | frozen_days(first, by_day, known.calendar)[:, None]
-    if faulty.any():
-        by_day[faulty] = np.nan
-        known = with_days(known, first, by_day, np.flatnonzero(faulty.any(axis=1)))
-        notes = [
-            f"A freak value on {known.day - int(back) * DAY} was left out of the forecast."
-            for back in np.flatnonzero(spikes[::-1][: _WEEK + 1].any(axis=1))
-        ]
-    recent, rival_level = DayTable(first, loads[:-1]), 1.0
-    for _ in range(_MOST_STEPS):
-        if (step := _first_lasting_step(recent, known)) is None:
-            break
-        recent, peak, hourly = (step.applied_to(each) for each in (recent, known.peak, known.hourly))
-        known = replace(known, peak=peak, hourly=hourly)
-        if (known.day - step.day).days < _WEEK:
-            rival_level = 1 / step.factor
-        if (known.day - step.day).days < 4 * _WEEK:
-            notes.append(f"The forecast is at the level that the load has had since {step.day}.")
-    if rival_level == 1 and (rival_level := _jump_of_last_day(recent, known)) != 1:
-        usual = recent.values.reshape(len(recent), -1) / rival_level
-        known = with_days(known, first, usual, np.array([len(usual) - 1]))
-        notes.append(
-            f"Yesterday's load was {rival_level:.2g} times the usual. The range allows for that to last."
+def repair_long_range(known: Known, faults: Sequence[Fault]) -> Known:
+    """For the year and the sales."""
+    kept = long_range_faults(known, faults)
+    levels = [fault for fault in kept if fault.is_step and not _is_exact_unit(fault)]
+    metered = _without(
+        known, [fault for fault in kept if fault not in levels and fault.kind is not Kind.SPELL]
+    )
+    sales, months = known.sales, pd.DatetimeIndex(known.sales.index)
+    for step in levels:
+        share_before = np.clip((pd.Timestamp(step.start) - months).days / months.days_in_month, 0, 1)
+        sales = sales / np.asarray(share_before / step.factor + 1 - share_before)
+    return replace(_without(known, kept), sales=sales, metered=metered)
+
+
+def long_range_faults(known: Known, faults: Sequence[Fault]) -> list[Fault]:
+    """A year's shape is whatever may be yearly, and what is still going on may not last. A unit is certain."""
+    # No factor describes the level of a site that exports.
+    is_net = bool(faults) and (known.hourly.values < 0).mean() > _EXPORTING_SHARE
+
+    def is_repaired(fault: Fault) -> bool:
+        if _is_exact_unit(fault):
+            return not fault.is_yearly
+        return fault.is_yearly is False and not fault.is_current and not (is_net and fault.is_step)
+
+    return list(filter(is_repaired, faults))
+
+
+def long_range_findings(repaired: Known, faults: Sequence[Fault]) -> Iterator[Finding]:
+    """The old faults that shape a year, and a change that was not followed."""
+    steps = [step for step in long_range_faults(repaired, faults) if step.is_step and not step.is_undone]
+    for step in steps[-1:]:
+        yield (
+            replace(step_finding(step), severity=Severity.NOTE)
+            if _is_exact_unit(step)
+            else Code.LEVEL_FOLLOWED.of(day=step.first_day)
         )
-    return Steady(known, tuple(notes), rival_level)
+    stops = [
+        stop for stop in faults if stop.kind is Kind.STANDSTILL and not (stop.is_current or stop.is_yearly)
+    ]
+    for stop in stops[-1:]:
+        code = Code.TAKEN_TO_BE_YEARLY if stop.is_yearly is None else Code.METER_STOOD_STILL
+        yield code.of(first=stop.first_day, last=stop.last_day)
+    if is_unlike_last_year(repaired):
+        yield Code.UNLIKE_LAST_YEAR.of()
 
 
-def _first_lasting_step(load: DayTable, known: Known) -> LevelStep | None:
-    """One that has lasted two weeks, or that no working day has yet gone against."""
-    calendar = known.calendar
-    if not _has_jumps(load, calendar):
-        return None
-    for step in find_steps(load, calendar):
-        if could_be_weather(step, known):
+def _is_exact_unit(fault: Fault) -> bool:
+    return fault.kind is Kind.NEW_UNIT and max(fault.factor, 1 / fault.factor) >= LEAST_EXACT_UNIT
+
+
+def _is_yearly_shutdown(fault: Fault) -> bool:
+    return fault.kind is Kind.SPELL and bool(fault.is_yearly) and 1 / LEAST_EXACT_UNIT < fault.factor < 1
+
+
+def _without(known: Known, faults: Sequence[Fault]) -> Known:
+    if not faults:
+        return known
+    peak, hourly, fine = (
+        mended(table, faults).known_on(known.day) for table in (known.peak, known.hourly, known.fine)
+    )
+    today = mended(DayTable(known.day, known.today[None]), faults).values[0]
+    return replace(known, peak=peak, hourly=hourly, fine=fine, today=today)
+
+
+def mended(table: DayTable, faults: Sequence[Fault]) -> DayTable:
+    """The days before a step are brought to its level, a jump is taken back, and the rest becomes gaps."""
+    if not faults:
+        return table
+    values = table.values.flatten()
+    for fault in faults:
+        cells = fault.cells(table)
+        if fault.is_step:
+            values[: cells.start] *= fault.factor
+        elif fault.kind is Kind.JUMP:
+            values[cells] /= fault.factor
+        elif fault.kind is not Kind.FLAT:
+            values[cells] = np.nan
+    return DayTable(table.first_day, values.reshape(table.values.shape))
+
+
+def covering(forecast: Forecast, faults: Sequence[Fault], night: date) -> Forecast:
+    """With an 80% interval that reaches what the load would be if the repair were wrong.
+
+    A meter that has stood still for a week is believed, and the interval then reaches the usual load.
+    """
+    for fault in faults:
+        if forecast.quantiles is None:
+            break
+        assumed = forecast.quantiles
+        if fault.is_step and not fault.is_undone and night - fault.first_day < WEEK:
+            other = assumed / fault.factor
+        elif fault.kind is Kind.JUMP:
+            other = assumed * fault.factor
+        elif fault.is_current and fault.kind in (Kind.SPIKE, Kind.STANDSTILL):
+            other = np.full_like(assumed, fault.reading)
+            if fault.end - fault.start >= WEEK:
+                assumed, other, forecast = (
+                    other,
+                    assumed,
+                    replace(forecast, values=other[:, MEDIAN], details={}),
+                )
+        else:
             continue
-        later = days_from(step.last_day + DAY, load.end_day - DAY)
-        has_ended = any(calendar.is_working_day(day) and np.isfinite(load.on(day)).any() for day in later)
-        if not has_ended or (step.last_day - step.day).days + 1 >= LASTING_DAYS:
-            return step
-    return None
-
-
-def _has_jumps(load: DayTable, calendar: Calendar) -> bool:
-    """Whether a day, holidays aside, is far from a week before. If not, there is no step to search for."""
-    levels = mean_of_present(np.abs(load.values).reshape(len(load), -1), axis=1)
-    before, after = levels[:-_WEEK], levels[_WEEK:]
-    is_near = (after <= _LEAST_JUMP * before) & (before <= _LEAST_JUMP * after)
-    days = (load.first_day + row * DAY for row in np.flatnonzero(~is_near).tolist())
-    return any(not (calendar.holiday(day) or calendar.holiday(day + _WEEK * DAY)) for day in days)
-
-
-def _jump_of_last_day(load: DayTable, known: Known) -> float:
-    """The factor by which the last day stands out from the weeks before, or 1. It may be a step's first."""
-    weeks = np.abs(load.values[::-_WEEK][:5])
-    weeks = weeks.reshape(len(weeks), -1)
-    levels = mean_of_present(np.where(np.isfinite(weeks[0]), weeks, np.nan), axis=1)
-    factors = levels[0] / levels[1:][(levels[1:] > 0) & (levels[0] > 0)]
-    day = load.end_day - DAY
-    if not len(factors) or known.calendar.holiday(day):
-        return 1.0
-    stands_out = factors.min() > _LEAST_JUMP or factors.max() < 1 / _LEAST_JUMP
-    was_regular = factors.max() < _LEAST_JUMP * factors.min()
-    jump = LevelStep(day, day, float(np.median(factors)))
-    return jump.factor if stands_out and was_regular and not could_be_weather(jump, known) else 1.0
+        low, high = np.minimum(assumed, other), np.maximum(assumed, other)
+        quantiles = np.column_stack([low[:, :MEDIAN], assumed[:, MEDIAN], high[:, MEDIAN + 1 :]])
+        forecast = replace(forecast, quantiles=quantiles)
+    return forecast

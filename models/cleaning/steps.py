@@ -1,24 +1,21 @@
-"""Sudden and lasting changes in the level of a load: a new unit, a new meter, a new wing."""
+"""Sudden changes in the level of a load: a new unit, a new meter, a new wing, a shutdown."""
 
 import math
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
+from models.cleaning.faults import LASTING, Fault, Kind, midnight
 from models.data.calendar import Calendar
-from models.data.day_table import DAY, DayTable, days_from
+from models.data.day_table import DAY, DayTable
 from models.data.history import Known
 from models.data.weather import TEMP_MEAN, mean_of_present
 
 _WEEKS_COMPARED = 4
-# The days before any given one that decide whether it lies in a step.
-LOOKBACK_DAYS = 7 * (_WEEKS_COMPARED + 3)
-LASTING_DAYS = 14  # a step that ended sooner was a spell, such as a shutdown
 _LEAST_FACTOR = 1.5
+_LEAST_JUMP = 1.4  # of a day from the same weekday before it
 _FEWEST_HOURS = 3
-_DAYS_MEASURED = 9  # later, the weeks compared with are themselves at the new level
+_DAYS_MEASURED = 9
 # (factor, days): a step counts once the whole day, nights included, has moved so far for so long.
 _WHOLE_DAY_EVIDENCE = ((1.5, 3), (1.6, 2), (1.8, 1))
 # (factor, working days) for the busy hours alone. A fall has to outlast a week's shutdown.
@@ -32,83 +29,116 @@ _MOST_BY_UNKNOWN_WEATHER, _LONG_HISTORY_DAYS = 1.8, 365
 _BEYOND_ANY_LOAD = 300
 
 
-@dataclass(frozen=True)
-class LevelStep:
-    """
-    >>> print(LevelStep(date(2023, 6, 5), date(2023, 6, 13), 0.00104))
-    On 2023-06-05 the load fell to about 1/1,000 of its level, which looks like a change of unit.
-    """
-
-    day: date
-    last_day: date  # up to which it stands out from the weeks before
-    factor: float
-
-    @property
-    def unit_factor(self) -> int | None:
-        """The power of ten that the step is near, up or down."""
-        size = max(self.factor, 1 / self.factor)
-        near = (unit for unit in _UNIT_FACTORS if abs(math.log(size, unit) - 1) < _UNIT_TOLERANCE)
-        return next(near, None)
-
-    def applied_to(self, table: DayTable) -> DayTable:
-        """With the days before the step brought to the level after it."""
-        values = table.values.copy()
-        values[: max(0, (self.day - table.first_day).days)] *= self.factor
-        return DayTable(table.first_day, values)
-
-    def __str__(self) -> str:
-        size = self.unit_factor or max(self.factor, 1 / self.factor)
-        number = f"{size:,.0f}" if size >= 10 else f"{size:.2g}"
-        if self.factor > 1:
-            change = f"rose to about {number} times its level"
-        else:
-            change = f"fell to about {f'1/{number}' if size >= 10 else f'{self.factor:.0%}'} of its level"
-        verdict = ", which looks like a change of unit" if self.unit_factor else ": it is at a new level"
-        return f"On {self.day} the load {change}{verdict}."
+LEAST_EXACT_UNIT = 100  # a load may grow about tenfold by itself
 
 
-def find_steps(load: DayTable, calendar: Calendar, *, across_gaps: bool = False) -> list[LevelStep]:
-    """Steps in a table of hours (day, 24) or of peaks (day,), oldest first.
+def find_steps(load: DayTable, calendar: Calendar) -> Iterator[Fault]:
+    """Steps and spells in a table of hours (day, 24) or of peaks (day,), oldest first.
 
     A day's busy level (the upper quartile of its hours' sizes) and its base (their lowest tenth) are each
-    divided by the median of the same weekday in the four weeks before. A step is a run of days whose busy
-    level is off to one side. An idle spell leaves the base where it was, and a step does not. Holidays
-    neither make a run nor break one, unless they are off by hundreds of times. With `across_gaps`, a day
-    that has none of those four weeks is divided by the last week before the gap.
+    divided by the median of the same weekday in the four weeks before, or before a gap. A step is a run of
+    days whose busy level is off to one side. An idle spell leaves the base where it was, and a step does not.
+    It was a spell if the load is half way back within two weeks.
     """
     if not len(load):
-        return []
-    days = days_from(load.first_day, load.end_day - DAY)
-    is_holiday = np.array([calendar.holiday(day) is not None for day in days])
-    busy, base = _log_ratios(_day_levels(load.values), is_holiday, across_gaps)
-    side = np.sign(busy) * (np.abs(busy) >= math.log(_LEAST_FACTOR))
-    if not np.nansum(np.abs(side)):
-        return []
-    is_working = np.array([calendar.is_working_day(day) for day in days])
-    is_telling = np.where(is_holiday, np.abs(busy) >= math.log(_BEYOND_ANY_LOAD), is_working | (side != 0))
-    judged = np.flatnonzero(np.isfinite(busy) & is_telling)
-    steps = []
+        return
+    logs, start = np.log(_day_levels(load.values)), 0
+    is_holiday, is_working = calendar.flags(load.first_day, load.end_day)
+    while found := _first_step(logs, is_holiday, is_working, start):
+        first, size, base_size = found
+        # The days from it on must not be compared with each other.
+        until = min(first + LASTING.days, len(load))
+        busy = _log_ratios(logs[:1, :until], is_holiday[:until] | (np.arange(until) >= first))[0, first:]
+        is_whole_day = base_size / size > 0 and abs(base_size) >= math.log(_LEAST_FACTOR)
+        is_back = (busy / size < 1 / 2) & (~is_holiday if is_whole_day else is_working)[first:until]
+        is_back[: np.argmax(busy / size >= 1 / 2)] = False
+        kind, factor, start = Kind.SPELL, math.exp(size), first + 1
+        if is_back.any():
+            start = until = (
+                first + int(np.flatnonzero(busy[: is_back.argmax()] / size >= 1 / 2).max(initial=0)) + 1
+            )
+            logs[:, first:until] = np.nan
+        else:
+            kind, factor = _kind_of_step(size, base_size)
+            # Nights and days off may have moved less than the busy hours.
+            moved = np.where([is_working[:first], np.zeros(first)], size, base_size)
+            logs[:, :first] += np.nan_to_num(moved, nan=size)
+        is_current = kind is not Kind.SPELL and not np.isfinite(logs[0, first + LASTING.days - 1 :]).any()
+        span = (midnight(load.first_day + row * DAY) for row in (first, until))
+        yield Fault(kind, next(span), next(span), factor, is_current=is_current)
+
+
+def _first_step(
+    logs: np.ndarray, is_holiday: np.ndarray, is_working: np.ndarray, start: int
+) -> tuple[int, float, float] | None:
+    """Its row, and the logarithms of its factor on the busy level and on the base.
+
+    Holidays neither make a run nor break one, unless they are off by hundreds of times.
+    """
+    (busy,) = _log_ratios(logs[:1], is_holiday)
+    is_off = np.abs(busy) >= np.where(is_holiday, math.log(_BEYOND_ANY_LOAD), math.log(_LEAST_FACTOR))
+    if not is_off[start:].any():
+        return None
+    (base,), side = _log_ratios(logs[1:], is_holiday), np.sign(busy) * is_off
+    judged = start + np.flatnonzero((np.isfinite(busy) & (is_working | is_off))[start:])
     for run in np.split(judged, np.flatnonzero(np.diff(side[judged])) + 1):
-        if not len(run) or not side[run[0]]:
-            continue
-        # A day that was a little off by chance may come just before the step.
-        run = run[np.argmax(np.abs(busy[run]) >= np.abs(busy[run]).max() / 3) :]
-        early = run[:_DAYS_MEASURED]
-        if _is_step(busy[early], base[early], int(is_working[run].sum())):
-            size, first = _middle(busy[early]), run[0]
-            while is_holiday[first - 1] and abs(busy[first - 1] - size) < abs(size) / 3:
-                first -= 1
-            steps.append(LevelStep(days[first], days[run[-1]], math.exp(size)))
-    return steps
+        if side[run[0]]:
+            # A day that was a little off by chance may come just before the step.
+            run = run[np.argmax(np.abs(busy[run]) >= np.abs(busy[run]).max() / 3) :]
+            early, first = run[:_DAYS_MEASURED], int(run[0])
+            size, base_size = _middle(busy[early]), _middle(base[early])
+            if _is_step(size, base_size, len(early), int(is_working[run].sum())):
+                while first > start and is_holiday[first - 1] and abs(busy[first - 1] - size) < abs(size) / 3:
+                    first -= 1
+                return first, size, base_size
+    return None
 
 
-def could_be_weather(step: LevelStep, known: Known) -> bool:
+def _is_step(size: float, base_size: float, days: int, working_days: int) -> bool:
+    factor = math.exp(abs(size))
+    if not math.isnan(base_size):
+        whole_day_factor = min(factor, math.exp(np.sign(size) * base_size))
+        if any(whole_day_factor >= least and days >= fewest for least, fewest in _WHOLE_DAY_EVIDENCE):
+            return True
+    elif factor >= _BEYOND_ANY_LOAD and days > 1:
+        return True
+    evidence = _BUSY_RISE_EVIDENCE if size > 0 else _BUSY_FALL_EVIDENCE
+    return any(factor >= least and working_days >= fewest for least, fewest in evidence)
+
+
+def _kind_of_step(size: float, base_size: float) -> tuple[Kind, float]:
+    """A new unit moves the nights as it does the days, and by a power of ten."""
+    for unit in _UNIT_FACTORS:
+        if abs(abs(size) / math.log(unit) - 1) < _UNIT_TOLERANCE and not abs(base_size / size - 1) > 1 / 4:
+            return Kind.NEW_UNIT, unit ** float(np.sign(size)) if unit >= LEAST_EXACT_UNIT else math.exp(size)
+    return Kind.NEW_LEVEL, math.exp(size)
+
+
+def find_jump(load: DayTable, known: Known) -> Iterator[Fault]:
+    """Yesterday, if it stands out from the same weekday of four weeks that were alike."""
+    day = known.day - DAY
+    weeks = np.abs(load.window(day - 7 * _WEEKS_COMPARED * DAY, known.day)[::-7]).reshape(
+        _WEEKS_COMPARED + 1, -1
+    )
+    levels = mean_of_present(np.where(np.isfinite(weeks[0]), weeks, np.nan), axis=1)
+    factors = levels[0] / levels[1:][(levels[1:] > 0) & (levels[0] > 0)]
+    if len(factors) and not known.calendar.holiday(day):
+        stands_out = factors.min() > _LEAST_JUMP or factors.max() < 1 / _LEAST_JUMP
+        if stands_out and factors.max() < _LEAST_JUMP * factors.min():
+            yield Fault(
+                Kind.JUMP, midnight(day), midnight(known.day), float(np.median(factors)), is_current=True
+            )
+
+
+def could_be_weather(step: Fault, known: Known) -> bool:
     """Whether the step's first week was hot or cold enough, against the weeks before, to have caused it.
 
     Where the temperature is not known, a series with a year of history gets the benefit of the doubt.
     """
     size, span = abs(math.log(step.factor)), 7 * _WEEKS_COMPARED
-    daily = known.daily_weather.window(step.day - span * DAY, min(step.last_day, step.day + 6 * DAY) + DAY)
+    daily = known.daily_weather.window(
+        step.first_day - span * DAY, min(step.last_day, step.first_day + 6 * DAY) + DAY
+    )
     temp_c = mean_of_present(daily[..., TEMP_MEAN], axis=1)
     during, before = temp_c[span:], temp_c[:span]
     same_weekdays = mean_of_present(before.reshape(-1, 7))[: len(during)]
@@ -136,32 +166,22 @@ def _day_levels(values: np.ndarray) -> np.ndarray:
     return np.where(levels > 0, levels, np.nan)
 
 
-def _log_ratios(levels: np.ndarray, is_holiday: np.ndarray, across_gaps: bool) -> np.ndarray:
-    """(2, day). Of an even number of earlier weeks, the middle one nearer to the day is the median."""
-    logs, span = np.log(levels), 7 * _WEEKS_COMPARED
-    usual = np.pad(np.where(is_holiday, np.nan, logs), ((0, 0), (span, 0)), constant_values=np.nan)
-    weeks = np.sort([usual[:, start : start + logs.shape[1]] for start in range(0, span, 7)], axis=0)
-    count = np.isfinite(weeks).sum(axis=0)
-    low, high = np.take_along_axis(weeks, np.stack([(count - 1) // 2, count // 2]), axis=0)
-    if across_gaps:
-        weekday = np.arange(logs.shape[1]) % 7
-        low, high = (pd.DataFrame(each.T).groupby(weekday).ffill().to_numpy().T for each in (low, high))
-    return logs - np.clip(logs, low, high)
-
-
-def _is_step(busy: np.ndarray, base: np.ndarray, working_days: int) -> bool:
-    size = _middle(busy)
-    factor = math.exp(abs(size))
-    if np.isfinite(base).any():
-        whole_day_factor = min(factor, math.exp(np.sign(size) * _middle(base[np.isfinite(base)])))
-        if any(whole_day_factor >= least and len(busy) >= days for least, days in _WHOLE_DAY_EVIDENCE):
-            return True
-    elif factor >= _BEYOND_ANY_LOAD and len(busy) > 1:
-        return True
-    evidence = _BUSY_RISE_EVIDENCE if size > 0 else _BUSY_FALL_EVIDENCE
-    return any(factor >= least and working_days >= days for least, days in evidence)
+def _log_ratios(logs: np.ndarray, is_left_out: np.ndarray) -> np.ndarray:
+    """(level, day). Of an even number of earlier weeks, the middle one nearer to the day is the median."""
+    span, days = 7 * _WEEKS_COMPARED, logs.shape[1]
+    weeks = -(-days // 7)
+    usual = np.full((len(logs), span + 7 * weeks), np.nan)
+    usual[:, span : span + days] = np.where(is_left_out, np.nan, logs)
+    before = np.sort([usual[:, start : start + 7 * weeks] for start in range(0, span, 7)], axis=0)
+    count = np.isfinite(before).sum(axis=0)
+    middles = np.take_along_axis(before, np.stack([(count - 1) // 2, count // 2]), axis=0)
+    # A meter that is replaced often gives nothing for weeks first.
+    newest = np.maximum.accumulate((count > 0).reshape(-1, weeks, 7) * np.arange(weeks)[:, None], axis=1)
+    middles = np.take_along_axis(middles.reshape(2, -1, weeks, 7), newest[None], axis=2)
+    return logs - np.clip(logs, *middles.reshape(2, len(logs), -1)[..., :days])
 
 
 def _middle(values: np.ndarray) -> float:
     """The lower median by size, so that of two days the milder one counts."""
-    return sorted(values.tolist(), key=abs)[(len(values) - 1) // 2]
+    present = sorted(values[np.isfinite(values)].tolist(), key=abs)
+    return present[(len(present) - 1) // 2] if present else math.nan

@@ -4,10 +4,12 @@ import re
 from collections.abc import Collection, Mapping
 from datetime import date
 from enum import StrEnum
-from functools import cache
+from functools import cache, lru_cache
 
 import holidays
+import numpy as np
 
+from models.data.day_table import days_from
 from models.errors import InputError
 
 
@@ -172,7 +174,19 @@ class Calendar:
     def is_working_day(self, day: date) -> bool:
         return day.weekday() not in self.closed_weekdays and self.holiday(day) is None
 
+    def flags(self, first: date, end: date) -> tuple[np.ndarray, np.ndarray]:
+        """Which of the days from `first` up to `end` are holidays, and which are working days."""
+        years = _flags_of_years(self, first.year, end.year)
+        is_holiday, is_working = years[:, first.timetuple().tm_yday - 1 :][:, : (end - first).days]
+        return is_holiday, is_working
+
     def kind_of_day(self, day: date) -> str:
         if self.holiday(day):
             return "holiday"
         return "weekend" if day.weekday() in self.closed_weekdays else "weekday"
+
+
+@lru_cache(maxsize=64)
+def _flags_of_years(calendar: Calendar, first: int, last: int) -> np.ndarray:
+    days = days_from(date(first, 1, 1), date(last, 12, 31))
+    return np.array([(calendar.holiday(day) is not None, calendar.is_working_day(day)) for day in days]).T

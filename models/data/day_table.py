@@ -84,6 +84,10 @@ class DayTable:
             length -= 1
         return DayTable(self.first_day, values[:length])
 
+    def since(self, first: date) -> DayTable:
+        first = max(first, self.first_day)
+        return DayTable(first, self.values[(first - self.first_day).days :])
+
     def window(self, first: date, end: date) -> np.ndarray:
         """The rows from `first` up to but not including `end`, with NaN outside the table."""
         start, stop = (first - self.first_day).days, (end - self.first_day).days
@@ -102,3 +106,19 @@ class DayTable:
         """The inverse of `from_series`, gaps included."""
         starts = interval_starts(self.first_day, len(self), self.step_minutes)
         return pd.Series(self.values.ravel(), index=pd.DatetimeIndex(starts))
+
+
+def first_difference(old: DayTable, new: DayTable) -> date:
+    """Tables are never written to, so two cuts of one array need no comparing."""
+    if not len(old) and not len(new):
+        return date.max
+    if old.first_day != new.first_day or old.values.shape[1:] != new.values.shape[1:]:
+        return min(new.first_day, old.first_day if len(old) else date.max)
+    same = min(len(old), len(new))
+    before, after = (np.asarray(table.values[:same], dtype=float) for table in (old, new))
+    if (before.ctypes.data, before.strides) != (after.ctypes.data, after.strides):
+        # As integers, gaps equal each other and the comparison is several times quicker.
+        differs = before.view(np.int64) != after.view(np.int64)
+        if differs.any():
+            same = int(np.unravel_index(differs.argmax(), differs.shape)[0])
+    return date.max if same == len(old) == len(new) else new.first_day + same * DAY

@@ -57,6 +57,8 @@ class Known:
     today: np.ndarray = field(default_factory=lambda: np.full(24, np.nan))
     # A backtest scores one lead. A model may then save time by leaving out earlier days and its details.
     last_day_only: bool = False
+    # Where the load has been brought to its newest level: the same as metered, for the hours that are over.
+    metered: Known | None = None
 
     @property
     def target_days(self) -> list[date]:

@@ -4,7 +4,6 @@ from datetime import date
 
 import numpy as np
 
-from models.cleaning.repair import steadied
 from models.coherence import hours_to_come
 from models.data.day_table import DAY, DayTable, interval_starts
 from models.data.history import Known
@@ -25,8 +24,7 @@ class HourlySeasonalNaive:
     """Each hour's newest value on the same weekday; failing that, on any day."""
 
     def forecast(self, known: Known) -> Forecast:
-        steady = steadied(known)
-        hourly = steady.known.hourly
+        hourly = known.hourly
         if not np.isfinite(hourly.values[-_SEARCH_DAYS:]).any():
             raise NotEnoughHistory(Code.NOTHING_KNOWN.of(input="hourly load", day=known.day))
         values = np.stack([_newest_like(hourly, day) for day in known.target_days])
@@ -39,7 +37,7 @@ class HourlySeasonalNaive:
             values.ravel(),
             quantiles.reshape(-1, len(QUANTILE_LEVELS)),
         )
-        return hours_to_come(steady.covering(forecast), known)
+        return hours_to_come(forecast, known)
 
 
 def _newest_like(hourly: DayTable, day: date) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from models.cleaning.repair import steadied
 from models.coherence import below_hours_seen
 from models.data.day_table import MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
@@ -17,7 +16,6 @@ class LowestHour:
     def forecast(self, known: Known) -> Forecast:
         require_all_hours_metered(known)
         hourly, ended = self._hourly.forecast(known), known.issue_time.hour
-        known = steadied(known).known
         days = len(known.target_days)
         assert hourly.quantiles is not None
         curves = np.concatenate([known.today[:ended], hourly.values]).reshape(days, 24)

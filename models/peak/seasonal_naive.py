@@ -4,7 +4,6 @@ from datetime import date
 
 import numpy as np
 
-from models.cleaning.repair import steadied
 from models.coherence import above_hours_seen
 from models.data.day_table import DAY, MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
@@ -29,10 +28,6 @@ class SeasonalNaive:
     """Repeats the same weekday, or a Sunday for a holiday. It answers whenever any peak is known."""
 
     def forecast(self, known: Known) -> Forecast:
-        steady = steadied(known)
-        return above_hours_seen(steady.covering(self._repeated(steady.known)), steady.known)
-
-    def _repeated(self, known: Known) -> Forecast:
         if not np.isfinite(known.peak.values).any():
             if len(known.hourly):
                 raise NotEnoughHistory(Code.NO_WHOLE_DAY.of(day=known.day))
@@ -52,12 +47,13 @@ class SeasonalNaive:
         widening = np.sqrt(min(1 + age_days / _WEEK, _WIDEST_AFTER_WEEKS))
         widths = widening * (1 + _WIDENING_PER_LEAD * np.arange(len(values)))
         quantiles = np.maximum(values[:, None] + widths[:, None] * errors, lowest_possible(recent))
-        return Forecast(
+        forecast = Forecast(
             interval_starts(known.day, len(values), MINUTES_PER_DAY),
             values,
             quantiles,
             details={"repeats": [source.isoformat() for source in sources]},
         )
+        return above_hours_seen(forecast, known)
 
 
 def _day_to_repeat(known: Known, target: date) -> date:

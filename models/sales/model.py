@@ -4,7 +4,6 @@ import warnings
 
 import numpy as np
 
-from models.cleaning.seasons import LongRecord
 from models.data.history import Known
 from models.errors import ModelError
 from models.findings import Code
@@ -44,8 +43,6 @@ class SalesModel:
         self._latest: tuple[Sample, MonthlyForecast] | None = None
 
     def forecast(self, known: Known) -> Forecast:
-        record = LongRecord.of(known)
-        known = record.levelled
         basis = choose_basis(known)
         sample = Sample.of(known, basis)
         if self._latest is None or not self._latest[0].equals(sample):
@@ -62,6 +59,5 @@ class SalesModel:
                 **diagnose(sample, fit),
                 **fit.details,
             },
-            notes=record.notes,
             findings=basis.findings + fit.findings,
         )

@@ -8,7 +8,6 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from models.cleaning.seasons import LongRecord
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
 from models.data.history import Known
@@ -68,12 +67,11 @@ class YearEnsemble:
 
     def forecast(self, known: Known) -> Forecast:
         require_whole_days(known)
-        record = LongRecord.of(known)
-        known, past = record.metered, recent_hours(record.levelled.hourly)
+        levelled, known, past = known, known.metered or known, recent_hours(known.hourly)
         floor, days = load_floor(known.hourly), days_of(known.day.year, YEARS)
         members = YearMembers.fit(past, days, known.calendar, known.daily_weather)
         trial = _try_on_last_year(past, known)
-        energy_forecast = monthly_energy_forecast(known, self._lookup)
+        energy_forecast = monthly_energy_forecast(levelled, self._lookup)
         shape = DayTable(date(known.day.year, 1, 1), members.blend(trial.weights))
         possible = scenarios(members.response, days)
         # The scenarios hold the noise of single hours. A peak is also as wrong as the level of its week.
@@ -104,7 +102,6 @@ class YearEnsemble:
         forecast = as_forecast(
             years + later, seasons=seasons, weights=trial.weights, weather_years=members.weather_years
         )
-        forecast = replace(forecast, notes=record.notes)
         # The sector model gives no quantiles, and a forecast has them for all of its hours or for none.
         if not quantiles or later:
             return forecast

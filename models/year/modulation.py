@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from models.cleaning.seasons import LongRecord
 from models.data.calendar import SATURDAY, SUNDAY, Calendar
 from models.data.day_table import DayTable
 from models.data.history import Known
@@ -30,14 +29,11 @@ class Modulation:
 
     def forecast(self, known: Known) -> Forecast:
         require_whole_days(known)
-        record = LongRecord.of(known)
-        known, past = record.metered, recent_hours(record.levelled.hourly)
+        past = recent_hours(known.hourly)
         load, details = modulate(past, days_of(known.day.year, YEARS), known.calendar)
         shape = DayTable(date(known.day.year, 1, 1), load)
-        forecast = as_forecast(
-            allocate(known, shape, monthly_energy_forecast(known, self._lookup)), **details
-        )
-        return replace(forecast, notes=record.notes)
+        years = allocate(known.metered or known, shape, monthly_energy_forecast(known, self._lookup))
+        return as_forecast(years, **details)
 
 
 def modulate(past: DayTable, future: np.ndarray, calendar: Calendar) -> tuple[np.ndarray, dict[str, Any]]:

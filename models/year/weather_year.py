@@ -5,7 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from models.cleaning.seasons import LongRecord
+from models.cleaning.diagnosis import diagnose
+from models.cleaning.repair import repair_long_range
 from models.data.day_table import DAY, DayTable, interval_starts
 from models.data.history import History, Known
 from models.errors import InputError, NotEnoughHistory
@@ -32,10 +33,11 @@ def under_weather_of(
     """
     if year >= today.year + YEARS:
         raise InputError(f"The year's hours reach to {today.year + YEARS - 1}: choose an earlier year.")
-    latest = LongRecord.of(history.known_on(today)).metered
+    latest = history.known_on(today)
+    latest = repair_long_range(latest, diagnose(latest)).metered or latest
     issue_day = today if year >= today.year else date(year, 1, 1)
     known = replace(history.known_on(issue_day), hourly=latest.hourly.known_on(issue_day))
-    known = LongRecord.of(known).levelled
+    known = repair_long_range(known, diagnose(known))
     require_whole_days(known)
     past, floor, days = recent_hours(known.hourly), load_floor(known.hourly), days_of(year)
     record, weather = PastWeather.of(latest.daily_weather), PastWeather.of(known.daily_weather)

@@ -3,9 +3,12 @@
 import pandas as pd
 import sqlalchemy as sa
 
-from models.cleaning.steps import find_steps
+from models.cleaning.diagnosis import diagnose
+from models.cleaning.faults import step_finding
 from models.data.day_table import DAY, MINUTES_PER_DAY, DayTable
+from models.data.history import History
 from models.data.series import NATIONAL, Series
+from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS
 from tasks.observations import basis, derive
 from tasks.observations.basis import REBASED_SOURCE
 from tasks.observations.batch import Batch, Kind, Rank
@@ -65,5 +68,10 @@ def describe_steps(connection: sa.Connection, series: Series, batch: Batch, chan
         return []
     step_minutes = MINUTES_PER_DAY if batch.kind is Kind.PEAK else 60
     load = DayTable.from_series(batch.rows.set_index("time")["value"], step_minutes)
-    steps = find_steps(load, read_calendar(connection, None, series))
-    return [str(step) for step in steps if step.last_day >= changed.min().date()][-_MOST_STEPS_NAMED:]
+    tables = (load, DayTable.empty(24)) if batch.kind is Kind.PEAK else (DayTable.empty(), load)
+    weather = DayTable.empty(0, len(DAILY_FIELDS)), DayTable.empty(24, 0, len(HOURLY_FIELDS))
+    history = History(series, *tables, *weather, calendar=read_calendar(connection, None, series))
+    steps = [fault for fault in diagnose(history.known_on(load.end_day, leads=0)) if fault.is_step]
+    return [str(step_finding(step)) for step in steps if step.last_day >= changed.min().date()][
+        -_MOST_STEPS_NAMED:
+    ]

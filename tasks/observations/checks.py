@@ -104,7 +104,7 @@ def _meter_reasons(values: pd.Series, limits: _Limits) -> dict[Flag, pd.Series]:
     """A site may export, stop, stay constant or treble within the hour, so only strays are flagged.
 
     A stray is far above the highs of the earlier days, or far below the lows of a steady load. Once there
-    are more than a few they are believed, and `models.cleaning.faults` says what the meter is doing.
+    are more than a few they are believed, and `models.cleaning` says what the meter is doing.
     """
     size = values.abs()
     day = pd.DatetimeIndex(values.index).normalize()

@@ -82,7 +82,10 @@ class Publisher:
                 ProductOutcome(self.series_name, night, product, result, reason=masked(str(error)))
             )
         if product is Product.MINIMUM:
-            forecast = replace(forecast, details={**forecast.details, "record_low": _record_low(known)})
+            forecast = replace(
+                forecast,
+                details={**forecast.details, "record_low": _record_low(self._models.issue(known).repaired)},
+            )
         # A retry whose weather was fetched hours into the day must not replace the live record.
         has_hindsight = was_run and self._mode is Mode.LIVE and known.target_weather[0].age_h <= -1
         mode = Mode.RERUN if has_hindsight else self._mode

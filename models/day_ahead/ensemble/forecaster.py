@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from models.cleaning.repair import Steady, steadied
 from models.coherence import above_hours_seen, below_hours_seen, hours_to_come
 from models.data.day_table import MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
@@ -23,39 +22,39 @@ class Forecaster:
     def __init__(self, lookup: ModelLookup) -> None:
         self._lookup = lookup
         self._cache = Cache()
-        self._night: tuple[Known, Steady, list[TargetDay]] | None = None
+        self._night: tuple[Known, list[TargetDay]] | None = None
 
     def peak(self, known: Known) -> Forecast:
-        steady, days = self._days(known)
+        days = self._days(known)
         peaks = [day.peak for day in days]
         details = [] if known.last_day_only else [explain_peak(known, day) for day in days]
-        return above_hours_seen(steady.covering(_joined(days, peaks, details)), steady.known)
+        return above_hours_seen(_joined(days, peaks, details), known)
 
     def hours(self, known: Known) -> Forecast:
-        steady, days = self._days(known)
+        days = self._days(known)
         hours = [day.hours for day in days]
         details = [{"weights": each.weights} for each in hours]
-        return hours_to_come(steady.covering(_joined(days, hours, details)), known)
+        return hours_to_come(_joined(days, hours, details), known)
 
     def minimum(self, known: Known) -> Forecast:
         require_all_hours_metered(known)
-        steady, days = self._days(known)
+        days = self._days(known)
         minima = [day.minimum for day in days]
         details = [{"likely_hour": each.likely_hour} for each in minima]
-        return below_hours_seen(steady.covering(_joined(days, minima, details)), steady.known)
+        return below_hours_seen(_joined(days, minima, details), known)
 
-    def _days(self, known: Known) -> tuple[Steady, list[TargetDay]]:
+    def _days(self, known: Known) -> list[TargetDay]:
         if self._night is None or self._night[0] is not known:
-            self._night, steady = None, steadied(known)
-            self._cache.start_night(steady.known)
-            members = Members(steady.known, self._cache, self._lookup)
+            self._night = None
+            self._cache.start_night(known)
+            members = Members(known, self._cache, self._lookup)
             today = TargetDay(members, 1, None)
             days = [
                 today,
                 *(TargetDay(members, lead, today) for lead in range(2, len(known.target_days) + 1)),
             ]
-            self._night = known, steady, days[-1:] if known.last_day_only else days
-        return self._night[1:]
+            self._night = known, days[-1:] if known.last_day_only else days
+        return self._night[1]
 
 
 def _joined(

@@ -145,8 +145,9 @@ def test_load_that_turns_negative_is_not_cut_off_at_zero():
 def test_a_meter_that_starts_up_after_weeks_of_zeros():
     hours = HISTORY.hourly.values.copy()
     hours[:40] = 0
-    night = FIRST + 58 * DAY
-    assert_near(both(with_hours(HISTORY, hours), night), night=night, rtol=0.5)
+    known = with_hours(HISTORY, hours).known_on(FIRST + 58 * DAY)
+    forecasts = [Models().get(product).forecast(known) for product in (Product.PEAK, Product.HOURLY)]
+    assert_near(forecasts, night=known.day, rtol=0.15)
 
 
 @pytest.mark.parametrize("factor", [0.05, 0.6, 10])

@@ -6,15 +6,15 @@ from datetime import date, time
 import numpy as np
 import pytest
 
-from models.cleaning.faults import find_faults
-from models.cleaning.repair import steadied
+from models.cleaning.diagnosis import diagnose
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
 from models.data.history import History
 from models.data.series import Series
 from models.errors import NotEnoughHistory
 from models.evaluation.backtest import Backtest, run_backtest
-from models.forecast import Product
+from models.findings import Code
+from models.forecast import PUBLISHED, Product
 from models.registry import Models
 
 NIGHT = date(2023, 7, 19)  # a Wednesday
@@ -94,7 +94,29 @@ def test_a_spike_yesterday_does_not_carry_the_forecast_away(model, days, hour, f
     loads[-1, hour] *= factor
     for forecast, without in zip(forecasts(meter(loads), model), usual, strict=True):
         np.testing.assert_allclose(forecast.quantiles, without.quantiles, rtol=0.05)
-        assert f"freak value on {NIGHT - DAY}" in forecast.notes[-1]
+        assert f"freak value on {NIGHT - DAY}" in " ".join(forecast.notes)
+
+
+@BOTH
+@pytest.mark.parametrize(("hours", "factor"), [(slice(11, 15), 2.2), (slice(9, 17), 60), (slice(14, 24), 0)])
+def test_hours_of_a_spike_or_of_zeros_are_left_out_whole(model, days, hours, factor):
+    loads = office(days)
+    usual = forecasts(meter(loads.copy()), model)
+    loads[-1, hours] *= factor
+    for forecast, without in zip(forecasts(meter(loads), model), usual, strict=True):
+        np.testing.assert_allclose(forecast.values, without.values, rtol=0.05)
+        assert (Code.METER_ASTRAY in {finding.code for finding in forecast.findings}) == (factor == 0)
+
+
+@pytest.mark.parametrize("dead_days", [1, 2, 6, 9, 30])
+def test_a_dead_meters_range_runs_from_nothing_to_its_usual_load(dead_days):
+    loads = office(70)
+    loads[-dead_days:] = 0
+    peak, hours, _ = forecasts(meter(loads), PUBLISHED)
+    assert Code.METER_DEAD in {finding.code for finding in peak.findings}
+    assert peak.values[0] == pytest.approx(500 * (dead_days < 7), rel=0.06)
+    for forecast in (peak, hours):
+        assert forecast.quantiles[:, 1].max() == 0 and 480 < forecast.quantiles[:, 3].max() < 600
 
 
 def test_a_high_hour_that_comes_every_day_is_no_spike():
@@ -126,9 +148,7 @@ def test_a_cold_snap_is_no_new_level(days, colder_c, factor, is_weather, days_ag
     loads[-days_ago:] *= factor
     weather[-days_ago:] -= colder_c
     known = replace(meter(loads), daily_weather=DayTable(NIGHT - days * DAY, weather)).known_on(NIGHT)
-    assert (steadied(known).known is known) == is_weather
-    if days_ago > 1:
-        assert (find_faults(known) == []) == is_weather
+    assert (diagnose(known) == []) == is_weather
 
 
 def test_a_shutdown_that_is_over_is_no_new_level():

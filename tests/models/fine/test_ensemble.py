@@ -9,7 +9,9 @@ from models.errors import ModelError, NotEnoughHistory
 from models.fine.ensemble import FineEnsemble
 from models.fine.split import average, split_by_spline
 from models.fine.steps import STEPS_MINUTES
+from models.forecast import Product
 from models.hourly.seasonal_naive import HourlySeasonalNaive
+from models.path import FirstThatWorks
 from tests.models.peak.histories import DEGENERATE, FAULTS, HISTORY, assert_sound, changed, filled
 
 TODAY = date(2023, 7, 12)
@@ -67,7 +69,12 @@ def test_a_failed_hourly_ensemble_is_replaced_and_reported():
         def forecast(self, known):
             raise ModelError("Every member failed.")
 
-    model = FineEnsemble(lambda product, name: Failing() if name == "ensemble" else HOURLY)
+    hours = FirstThatWorks(
+        Product.HOURLY,
+        ("ensemble", "seasonal-naive"),
+        lambda product, name: Failing() if name == "ensemble" else HOURLY,
+    )
+    model = FineEnsemble(lambda product, name: hours)
     known = HISTORY.known_on(TODAY)
     result = model.forecast(known)
     np.testing.assert_array_equal(result.values, MODEL.forecast(known).values)

@@ -10,6 +10,7 @@ from models.evaluation.backtest import Backtest, run_backtest
 from models.evaluation.metrics import score
 from models.forecast import Product
 from models.hourly.seasonal_naive import HourlySeasonalNaive
+from models.registry import Models
 from tests.support.synthetic import synthetic_history
 
 HISTORY = synthetic_history(date(2021, 1, 1), date(2022, 12, 31))
@@ -17,7 +18,11 @@ NIGHT = date(2022, 6, 15)
 
 
 def forecast_from(hourly):
-    return HourlySeasonalNaive().forecast(replace(HISTORY, hourly=hourly).known_on(NIGHT))
+    return (
+        Models()
+        .get(Product.HOURLY, "seasonal-naive")
+        .forecast(replace(HISTORY, hourly=hourly).known_on(NIGHT))
+    )
 
 
 def test_repeats_last_week():

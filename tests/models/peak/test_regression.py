@@ -11,6 +11,7 @@ from models.evaluation.metrics import score
 from models.forecast import Product
 from models.peak.diagnostics import daily_frame
 from models.peak.regression import FORMS, Regression
+from models.registry import Models
 from tests.models.peak.histories import HISTORY, changed, filled, without_weather
 
 TODAY = date(2023, 7, 12)
@@ -44,7 +45,7 @@ def test_a_missing_yesterday_is_forecast_first_and_widens_the_interval():
     # The two fits differ by the oldest day of the window only.
     assert bridged.values[0] == pytest.approx(second_day.values[1], rel=2e-3)
     assert np.ptp(bridged.quantiles[0]) > np.ptp(forecast(HISTORY).quantiles[0])
-    assert "2023-07-10" in bridged.notes[0]
+    assert "2023-07-10" in Models().get(Product.PEAK, "regression").forecast(history.known_on(TODAY)).notes[0]
 
 
 def test_temperature_comes_from_the_first_station_that_has_it():
@@ -66,7 +67,7 @@ def test_doing_without_weather_is_reported():
 
 @pytest.mark.parametrize(
     ("span", "message"),
-    [({"first": TODAY - 22 * DAY}, "at most 21 missing days"), ({"end": TODAY - 20 * DAY}, "there are 13")],
+    [({"first": TODAY - 22 * DAY}, "at most 21 days without"), ({"end": TODAY - 20 * DAY}, "and has 13")],
 )
 def test_stale_or_short_history_is_refused(span, message):
     with pytest.raises(NotEnoughHistory, match=message):

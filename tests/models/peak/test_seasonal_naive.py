@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from models.data.day_table import DAY
+from models.forecast import Product
 from models.peak.seasonal_naive import SeasonalNaive
+from models.registry import Models
 from tests.models.peak.histories import HISTORY, assert_sound, filled
 
 
@@ -22,8 +24,10 @@ def test_which_day_is_repeated(day, repeated):
 
 def test_one_peak_from_years_ago_is_enough():
     only = date(2020, 2, 4)
-    result = SeasonalNaive().forecast(
-        filled(filled(HISTORY, end=only), first=only + DAY).known_on(date(2023, 7, 12))
+    result = (
+        Models()
+        .get(Product.PEAK, "seasonal-naive")
+        .forecast(filled(filled(HISTORY, end=only), first=only + DAY).known_on(date(2023, 7, 12)))
     )
     assert_sound(result)
     assert (result.values == HISTORY.peak.on(only)).all()

@@ -93,7 +93,7 @@ def test_stale_sales_that_never_met_the_load_are_not_converted(known):
     basis = choose_basis(replace(with_hours_from(known, date(2021, 1, 1)), sales=known.sales[:"2020"]))
     assert basis.sales_to_load is None
     assert basis.energy.equals(monthly_energy(known.hourly)["2021":])
-    assert "too few months" in basis.notes[0]
+    assert "too few months" in str(basis.findings[-1])
 
 
 def test_the_ratio_keeps_its_monthly_pattern_and_takes_the_latest_level():
@@ -144,7 +144,7 @@ def test_a_wild_member_is_left_out_and_a_biased_one_loses_weight(known):
 
     fit = ensemble(sample_of(known), {"wild": times(3.0), "biased": times(1.1)})
     assert list(fit.details["left_out"]) == ["wild"]
-    assert "leaves out wild" in fit.notes[0]
+    assert "leaves out wild" in str(fit.findings[0])
     assert 0 < fit.details["weights"]["biased"] < 0.1
 
 

@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from models.cleaning.seasons import LongRecord
+from models.cleaning.diagnosis import diagnose
+from models.cleaning.repair import long_range_findings, repair_long_range
 from models.data.day_table import DayTable, days_from
 from models.data.series import monthly_energy
 from models.forecast import Product
@@ -26,6 +27,14 @@ def known_with(history, *spells, since="2019-01-01"):
         load[(days >= np.datetime64(first)) & (days < np.datetime64(end))] *= factor
     load[days < np.datetime64(since)] = np.nan
     return meter(history, load).known_on(NIGHT)
+
+
+def levelled(known):
+    return repair_long_range(known, diagnose(known))
+
+
+def notes(known):
+    return tuple(map(str, long_range_findings(levelled(known), diagnose(known))))
 
 
 def coming_months(known):
@@ -74,16 +83,14 @@ def test_what_happens_at_about_the_same_time_every_year_is_kept(history, factor,
     known = known_with(
         history, *((f"{year}-{first}", f"{year}-{end}", factor) for year, (first, end) in dates.items())
     )
-    record = LongRecord.of(known)
-    np.testing.assert_array_equal(record.levelled.hourly.values, known.hourly.values)
-    assert record.notes == ()
+    np.testing.assert_array_equal(levelled(known).hourly.values, known.hourly.values)
+    assert notes(known) == ()
 
 
 def test_a_closure_with_no_other_year_to_compare_is_kept_and_named(history):
     known = known_with(history, ("2021-07-05", "2021-08-23", 0), since="2021-01-01")
-    record = LongRecord.of(known)
-    np.testing.assert_array_equal(record.levelled.hourly.values, known.hourly.values)
-    assert record.notes == (
+    np.testing.assert_array_equal(levelled(known).hourly.values, known.hourly.values)
+    assert notes(known) == (
         "The meter stood still from 2021-07-05 to 2021-08-22, which is taken to be yearly.",
     )
 
@@ -91,7 +98,7 @@ def test_a_closure_with_no_other_year_to_compare_is_kept_and_named(history):
 def test_idle_sundays_do_not_pass_for_a_dead_meters_season(history):
     known = known_with(history, ("2021-09-01", "2021-12-01", 0))
     known.hourly.values[5::7] = 0  # The history starts on a Tuesday.
-    assert LongRecord.of(known).metered.hourly.to_series()["2021-09":"2021-11"].count() == 0
+    assert levelled(known).metered.hourly.to_series()["2021-09":"2021-11"].count() == 0
 
 
 def test_a_new_level_reaches_the_sales_despite_gaps_and_a_few_negative_hours(history):
@@ -99,14 +106,14 @@ def test_a_new_level_reaches_the_sales_despite_gaps_and_a_few_negative_hours(his
     known = replace(known, sales=monthly_energy(known.hourly))
     known.hourly.values[:, 3] = np.nan
     known.hourly.values[100:103, 12] = -1
-    sales = LongRecord.of(known).levelled.sales
+    sales = levelled(known).sales
     np.testing.assert_allclose(sales, 2 * monthly_energy(history.hourly)[sales.index], rtol=0.03)
 
 
 def test_a_spike_is_left_out_and_nothing_else(history):
     known = known_with(history)
     known.hourly.values[-400, 12] *= 60
-    left_out = np.isnan(LongRecord.of(known).levelled.hourly.values) & np.isfinite(known.hourly.values)
+    left_out = np.isnan(levelled(known).hourly.values) & np.isfinite(known.hourly.values)
     assert np.argwhere(left_out).tolist() == [[len(known.hourly) - 400, 12]]
 
 
@@ -114,13 +121,13 @@ def test_this_years_hours_before_a_new_level_stay_as_metered(history):
     known = known_with(history, ("2022-02-07", FOR_GOOD, 2))
     year = Models().get(Product.YEAR, "modulation").forecast(known)
     np.testing.assert_array_equal(hours(year)["2022-01"], known.hourly.to_series()["2022-01"])
-    assert year.notes[0] == "The forecast is at the level that the load has had since 2022-02-07."
+    assert "The forecast is at the level that the load has had since 2022-02-07." in year.notes
 
 
 def assert_levelled_to(known, expected, rtol=0.05):
-    levelled = LongRecord.of(known).levelled.hourly.values
-    present = np.isfinite(levelled)
-    np.testing.assert_allclose(levelled[present], expected.hourly.values[present], rtol=rtol)
+    hours = levelled(known).hourly.values
+    present = np.isfinite(hours)
+    np.testing.assert_allclose(hours[present], expected.hourly.values[present], rtol=rtol)
 
 
 @pytest.mark.parametrize("lost", [np.nan, 0])
@@ -150,7 +157,7 @@ STANDBY = [(f"{year}-10-10", f"{year + 1}-04-20", 0.001) for year in range(2018,
 def test_a_season_on_standby_is_no_change_of_unit(history, since):
     known = known_with(history, *STANDBY, since=since)
     assert_levelled_to(known, known, rtol=0)
-    assert LongRecord.of(known).notes == ()
+    assert notes(known) == ()
 
 
 def test_a_site_with_a_season_on_standby_can_still_change_its_unit(history):
@@ -167,7 +174,7 @@ def test_a_month_in_the_wrong_unit_is_converted_though_it_comes_twice(history):
 def test_a_change_that_is_not_followed_is_named(history, factor):
     known = known_with(history, ("2022-01-10", FOR_GOOD, factor))
     known.hourly.values[:, 12] *= -1  # The steps of a site that exports are left alone.
-    assert LongRecord.of(known).notes == (
+    assert notes(known) == (
         "The recent load is far from that of a year before, and the forecast may not follow it.",
     )
 
@@ -177,6 +184,6 @@ def test_a_new_unit_that_starts_in_a_lull_is_not_converted_week_after_week(histo
     # Monday 17 August is a holiday, so the next Monday is still held against the old unit.
     spells = ("2020-07-07", "2020-08-15", lost), ("2020-08-15", "2020-08-23", 0.3)
     known = known_with(history, *spells, ("2020-08-15", FOR_GOOD, 0.001))
-    levelled = LongRecord.of(known).levelled.hourly.to_series()
-    np.testing.assert_array_equal(levelled["2020-09":], known.hourly.to_series()["2020-09":])
-    assert levelled.max() < 1000
+    load = levelled(known).hourly.to_series()
+    np.testing.assert_array_equal(load["2020-09":], known.hourly.to_series()["2020-09":])
+    assert load.max() < 1000

@@ -10,6 +10,7 @@ import pytest
 from models.data.day_table import DayTable
 from models.data.series import Plan, monthly_energy
 from models.errors import NotEnoughHistory
+from models.findings import Code
 from models.fine.ensemble import FineEnsemble
 from models.fine.split import average, split_by_spline
 from models.forecast import Product
@@ -76,7 +77,7 @@ def test_a_constant_load_stays_constant(history, level):
     np.testing.assert_allclose(year.quantiles, level, rtol=1e-6)
     np.testing.assert_allclose(sales.quantiles[0], level * 31 * 24 / 1000)
     np.testing.assert_allclose(FINE.forecast(known).values, level)
-    assert year.notes == sales.notes == ()
+    assert [finding.code for finding in (*year.findings, *sales.findings)] == [Code.METER_FLAT] * 2
 
 
 def test_a_site_metered_in_opening_hours_has_steps_for_those_and_no_energy(history):
@@ -95,7 +96,7 @@ def test_a_site_metered_in_opening_hours_has_steps_for_those_and_no_energy(histo
     assert (steps.index[0].hour, len(steps)) == (8, 120)
     np.testing.assert_allclose(steps.resample("h").mean(), hourly[str(WEDNESDAY)])
     for model in (FINE, Models().get(Product.FINE, "ann")):
-        with pytest.raises(NotEnoughHistory, match=r"none of the hours .* Sunday"):
+        with pytest.raises(NotEnoughHistory, match=r"none of the hours .* 2022-03-20"):
             model.forecast(history.known_on(SUNDAY, leads=10))
 
 
