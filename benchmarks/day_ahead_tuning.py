@@ -16,15 +16,15 @@ from scipy.optimize import minimize
 from benchmarks.data import load_real_history
 from models.data.history import History
 from models.data.weather import WeatherMode
-from models.day_ahead.cache import Cache
 from models.day_ahead.features.covariates import Covariates
 from models.day_ahead.features.groups import Features
 from models.day_ahead.features.target import HoursAndPeaks, Target
-from models.day_ahead.features.weather_correction import WeatherKind
 from models.day_ahead.gp.hyperparameters import TERMS, Scales, TermScales, fitted_kernel
 from models.day_ahead.gp.kernel import Kernel, Points, Term, correlation, noise_variance
 from models.day_ahead.gp.regression import GpRegression, Horizon
-from models.day_ahead.window import LOOKBACK_DAYS
+from models.reuse.cache import Cache
+from models.reuse.window import LOOKBACK_DAYS
+from models.weather.last_days import WeatherKind
 
 _NIGHT = date(2019, 1, 1)
 # The night's hours follow so closely from the evening before that they would set the tone for all.

@@ -8,9 +8,9 @@ import pandas as pd
 
 from benchmarks.data import import_path, imported_home
 from benchmarks.papers.table import Table
-from models.data.series import NATIONAL
+from models.data.series import JEJU, NATIONAL
 from models.evaluation.backtest import actuals
-from models.evaluation.reference import CAVEAT, JEJU
+from models.evaluation.reference import CAVEAT
 from models.forecast import Product
 from tasks.files.hints import Hints
 from tasks.publishing.reference_scores import backtest_scores

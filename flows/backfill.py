@@ -8,9 +8,10 @@ from prefect.client.schemas.objects import FlowRun
 from flows.hooks import on_any_bad_end, run_url, settings_for_run
 from models.data.nights import Nights
 from models.errors import InputError
+from models.findings import Code, Finding
 from tasks.monitoring.alerts import outbox
 from tasks.monitoring.alerts.messages import compose
-from tasks.monitoring.alerts.problem import Problem
+from tasks.monitoring.attention import Attention
 from tasks.orchestration.backfilling import backfill_every_series, summarise_backfill
 from tasks.orchestration.declaring import scrubbed
 from tasks.orchestration.fetching import fetch_everything
@@ -22,10 +23,14 @@ from tasks.runtime.settings import Settings
 from tasks.store.runs import RunStatus
 
 
-def _on_bad_end(settings: Settings, run: FlowRun, status: RunStatus, reason: str) -> None:
+def _on_bad_end(settings: Settings, run: FlowRun, status: RunStatus, cause: Finding) -> None:
     subject = f"backfill {run.parameters['first_day']} to {run.parameters['last_day']}"
-    problem = Problem(f"The backfill stopped: {status}. {reason}", "Start it again: it resumes.", status)
-    outbox.send(settings, f"backfill-{run.id}", compose(subject, [problem], [], run_url(run.id)))
+    stopped = Attention(clock.today(), [], [Code.BACKFILL_STOPPED.of(status=status, cause=cause)])
+    outbox.send(
+        settings,
+        f"backfill-{run.id}",
+        compose(subject, stopped, [], run_url(run.id), settings.language, status),
+    )
 
 
 @flow(
@@ -55,7 +60,7 @@ def backfill(
         names = choose_series(settings, series)
         if not offline:
             budget_s = BACKFILL_FETCH_BUDGETS * settings.fetch_budget_s
-            for problem in fetch_everything(settings, Nights(first_day, last_day), budget_s):
-                log.warning("%s", problem.what)
+            for finding in fetch_everything(settings, Nights(first_day, last_day), budget_s):
+                log.warning("%s", finding)
         backfill_every_series(settings, names, first_day, last_day)
         return summarise_backfill(settings, names, first_day, last_day)

@@ -9,13 +9,14 @@ from prefect.client.schemas.objects import FlowRun
 from prefect.states import State
 from prefect.utilities.urls import url_for
 
-from models.errors import InputError
+from models.errors import InputError, PeakcastError
+from models.findings import Finding
 from tasks.runtime.log import keep_secret, masked
 from tasks.runtime.network import prepare_network
 from tasks.runtime.settings import Settings, load_settings
 from tasks.store.runs import RunStatus
 
-Handler = Callable[[Settings, FlowRun, RunStatus, str], None]
+Handler = Callable[[Settings, FlowRun, RunStatus, Finding], None]
 
 
 def settings_for_run() -> Settings:
@@ -37,10 +38,7 @@ def on_any_bad_end(handler: Handler) -> dict[str, Any]:
     def hook_for(status: RunStatus) -> Callable[..., None]:
         def hook(flow: Any, flow_run: FlowRun, state: State) -> None:
             settings = settings_for_run()
-            reason = re.sub(
-                r"^Flow run encountered an exception: (PeakcastError: )?", "", state.message or ""
-            )
-            handler(settings, flow_run, status, masked(reason))
+            handler(settings, flow_run, status, _cause(state).edited(masked))
 
         return hook
 
@@ -49,3 +47,12 @@ def on_any_bad_end(handler: Handler) -> dict[str, Any]:
         "on_crashed": [hook_for(RunStatus.CRASHED)],
         "on_cancellation": [hook_for(RunStatus.CANCELLED)],
     }
+
+
+def _cause(state: State) -> Finding:
+    """The error itself is at hand only in the process that raised it."""
+    if isinstance(error := getattr(state.data, "result", state.data), PeakcastError):
+        return error.finding
+    return Finding.of_text(
+        re.sub(r"^Flow run encountered an exception: (PeakcastError: )?", "", state.message or "")
+    )

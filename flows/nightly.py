@@ -12,7 +12,7 @@ from flows.hooks import on_any_bad_end, run_url, settings_for_run
 from models.data.nights import Nights
 from models.data.series import NATIONAL
 from models.errors import InputError
-from tasks.monitoring.alerts.problem import Problem
+from models.findings import Finding, Severity
 from tasks.monitoring.liveness import alive
 from tasks.orchestration.backfilling import fill_missed_nights, start_record
 from tasks.orchestration.closing import close_broken_night, close_night, final_state
@@ -34,12 +34,12 @@ def _run_name() -> str:
     return f"night {night_of(flow_run.parameters.get('date'), flow_run.scheduled_start_time)}"
 
 
-def _on_bad_end(settings: Settings, run: FlowRun, status: RunStatus, reason: str) -> None:
+def _on_bad_end(settings: Settings, run: FlowRun, status: RunStatus, cause: Finding) -> None:
     night = night_of(run.parameters.get("date"), run.expected_start_time)
     if night > clock.today():
         return  # A mistyped date must not use up the message of a night to come.
     night_run = NightRun(night, str(run.id), run_url(run.id), run.parameters.get("series"))
-    close_broken_night(settings, night_run, status, reason)
+    close_broken_night(settings, night_run, status, cause)
 
 
 @flow(name="peakcast-nightly", flow_run_name=_run_name, persist_result=False, **on_any_bad_end(_on_bad_end))
@@ -65,23 +65,21 @@ def nightly(
     # A scheduled run that starts on a later day is no longer live.
     mode = Mode.LIVE if night == clock.today() else Mode.RERUN if date else Mode.BACKFILL
     run = NightRun(night, flow_run.id, run_url(flow_run.id), series, is_live=mode is Mode.LIVE)
-    found = [Problem(remark, status=RunStatus.GOOD)] if remark else []
+    found = [Finding.of_text(remark, Severity.WARNING)] if remark else []
     on_stuck = partial(close_broken_night, settings, run, RunStatus.FAILED)
 
     with alive(settings, run.token), time_limit(settings.run_timeout_s, on_stuck):
         found += open_night(settings, run)
         found += import_inbox(settings)
         names = choose_series(settings, series)
-        fetched = (
-            None if offline else fetch_everything(settings, Nights(night, night), settings.fetch_budget_s)
-        )
-        found += fetched or []
+        if not offline:
+            found += fetch_everything(settings, Nights(night, night), settings.fetch_budget_s)
         fill_late_weather(settings, night)
         found += forecast_every_series(settings, names, night, mode)
         found += fill_missed_nights(settings, names, night)
         if not offline and series in (None, NATIONAL.name):
             start_record(settings, night)
-        found += score_and_report(settings, night, series)
-        close_night(settings, run, found, fetched)
+        attention, found = score_and_report(settings, run, found)
+        close_night(settings, run, attention, found, not offline)
     tidy_up(settings)  # Not every installation has a watchdog.
-    return final_state(found)
+    return final_state(attention)

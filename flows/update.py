@@ -11,16 +11,18 @@ from prefect.states import State
 from flows.hooks import on_any_bad_end, run_url, settings_for_run
 from models.data.nights import Nights
 from models.errors import InputError
-from tasks.orchestration.closing import final_state
+from models.findings import Finding
+from tasks.monitoring.liveness import alive
+from tasks.orchestration.closing import close_broken_night, close_night, final_state
 from tasks.orchestration.declaring import scrubbed
 from tasks.orchestration.fetching import fetch_everything
 from tasks.orchestration.inbox import import_inbox
+from tasks.orchestration.opening import NightRun, open_night
 from tasks.orchestration.time_limit import time_limit
 from tasks.orchestration.updating import (
-    alert_broken_update,
     choose_series_to_update,
     issue_of,
-    tell_news,
+    judge_update,
     update_every_series,
 )
 from tasks.runtime import clock
@@ -35,10 +37,16 @@ def _run_name() -> str:
     return f"update {issued_at:%Y-%m-%d %H:%M}"
 
 
-def _on_bad_end(settings: Settings, run: FlowRun, status: RunStatus, reason: str) -> None:
+def _on_bad_end(settings: Settings, run: FlowRun, status: RunStatus, cause: Finding) -> None:
     issued_at = issue_of(run.parameters.get("date"), run.parameters.get("at"), run.expected_start_time)
-    if issued_at <= clock.now() and status is not RunStatus.CANCELLED:
-        alert_broken_update(settings, issued_at, reason, run_url(run.id))
+    if issued_at <= clock.now():
+        series = run.parameters.get("series")
+        close_broken_night(
+            settings,
+            NightRun(issued_at.date(), str(run.id), run_url(run.id), series, issued_at=issued_at),
+            status,
+            cause,
+        )
 
 
 @flow(name="peakcast-update", flow_run_name=_run_name, persist_result=False, **on_any_bad_end(_on_bad_end))
@@ -65,13 +73,15 @@ def update(
         log.info("The night's own run covers %s, so there is nothing to update.", issued_at)
         return None
 
-    url = run_url(flow_run.id)
-    with time_limit(settings.run_timeout_s, partial(alert_broken_update, settings, issued_at, run_url=url)):
-        found = import_inbox(settings)
+    run = NightRun(issued_at.date(), flow_run.id, run_url(flow_run.id), series, issued_at=issued_at)
+    on_stuck = partial(close_broken_night, settings, run, RunStatus.FAILED)
+    with alive(settings, run.token), time_limit(settings.run_timeout_s, on_stuck):
+        found = open_night(settings, run) + import_inbox(settings)
         if not offline:
             today = Nights(issued_at.date(), issued_at.date(), issued_at.time())
             found += fetch_everything(settings, today, settings.fetch_budget_s)
         names = choose_series_to_update(settings, series, issued_at)
         found += update_every_series(settings, names, issued_at)
-        tell_news(settings, names, issued_at, found, url)
-    return final_state(found)
+        attention = judge_update(settings, run, found, names)
+        close_night(settings, run, attention, found, not offline)
+    return final_state(attention)

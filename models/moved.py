@@ -26,15 +26,23 @@ _MOVES = {
         "blend>combination explanation forecaster intervals members published>paper_members"
     ),
     ("models.day_ahead", "models.day_ahead.features"): (
-        "calendar_features>calendar circumstances>covariates loads>target outlook>weather_correction "
-        "station_weather>station_mean track>target"
+        "calendar_features>calendar circumstances>covariates loads>target track>target"
     ),
+    ("models.day_ahead", "models.reuse"): "cache revisions window",
+    ("models.day_ahead", "models.weather"): "outlook>last_days station_weather>station_mean",
+    ("models.day_ahead.features", "models.weather"): "station_mean weather_correction>last_days",
     ("models.day_ahead", "models.day_ahead.gp"): (
         "kernel kernels>hyperparameters learner>regression process"
     ),
     ("tasks", "tasks.runtime"): "addresses clock log redaction settings",
     ("tasks", "tasks.monitoring"): "alerts briefing>summary doctor liveness status",
-    ("tasks.alerts", "tasks.monitoring.alerts"): "messages outbox problems>problem",
+    ("tasks.alerts", "tasks.monitoring.alerts"): "messages outbox",
+    ("tasks.alerts", "models"): "problems>findings",
+    ("tasks.monitoring.alerts", "models"): "problem>findings",
+    ("tasks.monitoring.alerts", "tasks"): "rules>monitoring",
+    ("tasks.monitoring.alerts.rules", "tasks.monitoring"): "fetching>attention forecasts>attention outlook",
+    ("tasks.report", "tasks.monitoring"): "problems>attention",
+    ("tasks.runtime", "models"): "language>wording",
     ("tasks", "tasks.observations"): "batch checks derive",
     ("tasks", "tasks.publishing"): "exporting>exports",
     ("tasks", "tasks.ingest"): "fetching>from_services importing>from_files",

@@ -3,7 +3,8 @@
 from datetime import date, datetime
 
 from models.forecast import Product
-from tasks.monitoring.summary import NightSummary, read_summaries, show
+from models.wording import show
+from tasks.monitoring.summary import NightSummary, read_summaries
 from tasks.report.location import report_path
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
@@ -14,12 +15,8 @@ def print_summary(settings: Settings, night: date, only_series: str | None) -> N
     for summary in read_summaries(settings, night, only_series):
         if summary.is_in_use:
             _print(summary, [*_coming_days(summary), *_other_products(settings, summary)])
-    store = open_store(settings)
-    with store.read() as connection:
-        runs = read_runs(connection, night)
-    for problem in runs[0].problems if runs else ():
-        print(f"Note: {problem}")
-    print(f"Results are in {store.location}; try `peakcast export hourly --date {night}`.")
+    _print_troubles(settings, night)
+    print(f"Results are in {open_store(settings).location}; try `peakcast export hourly --date {night}`.")
 
 
 def print_update(settings: Settings, issued_at: datetime, only_series: str | None) -> None:
@@ -30,11 +27,20 @@ def print_update(settings: Settings, issued_at: datetime, only_series: str | Non
     ]
     for summary in updated:
         _print(summary, _coming_days(summary))
+    _print_troubles(settings, issued_at.date())
     print(
         f"Try `peakcast export hourly --date {issued_at.date()}`."
         if updated
         else "No series has load to update from."
     )
+
+
+def _print_troubles(settings: Settings, night: date) -> None:
+    """As the run that has just ended told them."""
+    with open_store(settings).read() as connection:
+        runs = read_runs(connection, night, with_updates=True)
+    for problem in runs[0].problems if runs else ():
+        print(f"Note: {problem}")
 
 
 def _print(summary: NightSummary, lines: list[tuple[str, str]]) -> None:
@@ -66,7 +72,7 @@ def _other_products(settings: Settings, summary: NightSummary) -> list[tuple[str
     for product in [product for product in Product if product is not Product.PEAK]:
         outcome, published = outcomes.get(product), summary.forecasts.get(product)
         if outcome and outcome.result is Result.SKIPPED:
-            lines.append((product, f"skipped. {outcome.reason}"))
+            lines.append((product, f"skipped. {outcome.cause}"))
         elif published:
             made = published.label
             kept = f", kept from {made.night}" if made.night < summary.night else ""

@@ -11,10 +11,10 @@ import pandas as pd
 from benchmarks.data import BULLETINS, history_of, import_path, imported_home
 from models.data.history import History
 from models.data.weather import MAX_LEAD, WeatherMode
-from models.day_ahead.cache import Cache
 from models.day_ahead.features.covariates import Covariates
-from models.day_ahead.window import LOOKBACK_DAYS
 from models.forecast import Product
+from models.reuse.cache import Cache
+from models.reuse.window import LOOKBACK_DAYS
 from tasks.files.hints import Hints
 
 SEARCH_YEAR, TEST_YEAR = 2018, 2019

@@ -38,7 +38,7 @@ def repair_long_range(known: Known, faults: Sequence[Fault]) -> Known:
 
 
 def long_range_faults(known: Known, faults: Sequence[Fault]) -> list[Fault]:
-    """A year's shape is whatever may be yearly, and what is still going on may not last. A unit is certain."""
+    """A year's shape is whatever may be yearly, and what still goes on may not last. A unit is certain."""
     # No factor describes the level of a site that exports.
     is_net = bool(faults) and (known.hourly.values < 0).mean() > _EXPORTING_SHARE
 

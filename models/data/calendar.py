@@ -144,7 +144,7 @@ class Calendar:
             known = holidays.country_holidays(code.upper(), region or None)
         except NotImplementedError:
             raise InputError(
-                f"There are no holidays for {country!r}: give a code like 'KR', 'US' or 'DE-BY', or None."
+                f"There are no holidays for {country!r}: give a code like 'KR', 'US' or 'DE-BY', or none."
             ) from None
         return cls(None, known.weekend, f"{known.country}{dash}{region}")
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, time
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
-from models.data.series import Plan, Series
+from models.data.series import RESERVE_WEIGHT, Plan, Series
 from models.data.weather import (
     LEADS,
     MAX_LEAD,
@@ -27,6 +28,7 @@ from models.data.weather import (
 )
 
 SALES_DELAY_MONTHS = 3
+_FEWEST_SHARED_DAYS, _LEAST_CORRELATION = 21, 0.4
 
 
 def _no_sales() -> pd.Series:
@@ -83,8 +85,14 @@ class History:
     calendar: Calendar = field(default_factory=Calendar)
     plan: Plan = field(default_factory=Plan)
     issue_time: time = time(0)  # of every day; `weather_forecasts` holds what was out by then
+    # From this day on, observed weather never takes a missing forecast's place: the day is not over.
+    hindsight_until: date = date.max
+    # For the nights on which the meter had another step than that of `fine`.
+    fine_by_night: Mapping[date, DayTable] = field(default_factory=dict)
 
     def known_on(self, day: date, weather: WeatherMode = WeatherMode.ARCHIVED, leads: int = LEADS) -> Known:
+        if strangers := self._strangers(day):
+            return self._without(strangers).known_on(day, weather, leads)
         daily_weather = self.daily_weather.known_on(day)
         past_forecasts = self._daily_forecasts.known_on(day if weather is WeatherMode.ARCHIVED else date.min)
         normal = cache(lambda: normal_days(daily_weather, day.toordinal() + np.arange(leads), 1))
@@ -95,7 +103,7 @@ class History:
             plan=self.plan,
             peak=self.peak.known_on(day),
             hourly=self.hourly.known_on(day),
-            fine=self.fine.known_on(day),
+            fine=self.fine_by_night.get(day, self.fine).known_on(day),
             sales=self._sales_known_on(day),
             daily_weather=daily_weather,
             hourly_weather=self.hourly_weather.known_on(day),
@@ -108,6 +116,41 @@ class History:
             today=self._hours_ended(day),
         )
 
+    def _strangers(self, night: date) -> tuple[int, ...]:
+        """The reserve stations whose temperature has not moved from day to day with the main one's."""
+        reserves = np.flatnonzero(self.series.weights() == RESERVE_WEIGHT)
+        if not len(reserves):
+            return ()
+        changes = np.diff(self.daily_weather.known_on(night).values[-365:, :, TEMP_MEAN], axis=0)
+        together = pd.DataFrame(changes).corr(min_periods=_FEWEST_SHARED_DAYS)[self.series.weights().argmax()]
+        return tuple(station for station in reserves.tolist() if together[station] < _LEAST_CORRELATION)
+
+    def _without(self, stations: tuple[int, ...]) -> History:
+        kept = [index for index in range(len(self.series.stations)) if index not in stations]
+
+        def narrowed(table: DayTable) -> DayTable:
+            seen = {
+                night: {day: row[..., kept, :] for day, row in days.items()}
+                for night, days in table.seen_by_night.items()
+            }
+            return DayTable(table.first_day, table.values[..., kept, :], seen)
+
+        if stations not in self._kept:
+            self._kept[stations] = replace(
+                self,
+                series=replace(self.series, stations=tuple(self.series.stations[index] for index in kept)),
+                daily_weather=narrowed(self.daily_weather),
+                hourly_weather=narrowed(self.hourly_weather),
+                weather_forecasts={
+                    night: tuple(
+                        day and replace(day, daily=day.daily[kept], hourly=day.hourly[:, kept])
+                        for day in days
+                    )
+                    for night, days in self.weather_forecasts.items()
+                },
+            )
+        return self._kept[stations]
+
     def _hours_ended(self, day: date) -> np.ndarray:
         hours = self.hourly.seen_by_night.get(day, {}).get(day, self.hourly.on(day))
         return np.where(np.arange(24) < self.issue_time.hour, hours, np.nan)
@@ -115,17 +158,17 @@ class History:
     def _sales_known_on(self, day: date) -> pd.Series:
         newest_month = np.datetime64(day, "M") - self.sales_delay_months
         count = int(np.searchsorted(self._sales_months, newest_month, side="right"))
-        if count not in self._sales_by_count:
-            self._sales_by_count[count] = self.sales.iloc[:count]
-        return self._sales_by_count[count]
+        if count not in self._kept:
+            self._kept[count] = self.sales.iloc[:count]
+        return self._kept[count]
 
     @cached_property
     def _sales_months(self) -> np.ndarray:
         return self.sales.index.to_numpy("datetime64[M]")
 
     @cached_property
-    def _sales_by_count(self) -> dict[int, pd.Series]:
-        """Slicing a pandas series would cost more than the rest of the cut together."""
+    def _kept(self) -> dict[Hashable, Any]:
+        """Cutting the sales or the stations anew would cost more than the rest of the cut together."""
         return {}
 
     @cached_property
@@ -148,10 +191,10 @@ class History:
         weather = None
         if mode is WeatherMode.ARCHIVED and lead <= len(self.weather_forecasts.get(night, ())):
             weather = self.weather_forecasts[night][lead - 1]
-        if weather is None:
-            weather = DayWeather(
-                self.daily_weather.on(day), self.hourly_weather.on(day), WeatherOrigin.OBSERVED
-            )
+        if weather is None or not has_temperature(weather.daily):
+            may_see = weather is None and (mode is not WeatherMode.ARCHIVED or day < self.hindsight_until)
+            daily = self.daily_weather.on(day) + (0 if may_see else np.nan)
+            weather = DayWeather(daily, self.hourly_weather.on(day), WeatherOrigin.OBSERVED)
         if not has_temperature(weather.daily):
             normal = normals()[lead - 1]
             origin = WeatherOrigin.CLIMATOLOGY if has_temperature(normal) else WeatherOrigin.NONE

@@ -1,4 +1,4 @@
-"""The weather that models see: its layout, and the stand-ins for a missing forecast."""
+"""The weather that models see: its layout, and the substitutes for a missing forecast."""
 
 from __future__ import annotations
 
@@ -62,6 +62,7 @@ class DayWeather:
     origin: WeatherOrigin
     age_h: float = 0.0  # of an archived forecast at the night's midnight; negative if it came later
     share_filled: float = 0.0  # of the stations, those that were estimated from the others
+    hours_trust: float = 1.0  # the share of their departures from the usual course that has come true
 
 
 def has_temperature(daily: np.ndarray) -> bool:

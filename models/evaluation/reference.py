@@ -5,12 +5,9 @@ import pandas as pd
 
 from models.data.calendar import SATURDAY, SUNDAY
 from models.data.day_table import DAY, DayTable, days_from
-from models.data.series import NATIONAL, Series
 from models.evaluation.metrics import mape_pct
 from models.forecast import Product
 
-MAINLAND, JEJU = "mainland", "jeju"
-_JEJU_STATION = "184"
 # KPX issues on the day before, when the last whole day of load is two days before the target.
 LEAD = 2
 # The view `reference_errors` repeats these, and a test holds the two together. Chosen on 2017 and 2018.
@@ -23,18 +20,6 @@ CAVEAT = (
     "KPX's figures are its forecast for the market, issued the day before on another basis than this load. "
     "Corrected, its level follows the load of past days."
 )
-
-
-def area_of(series: Series) -> str | None:
-    """The area without which KPX has no forecast of this series. The nation adds Jeju to the mainland.
-
-    >>> area_of(NATIONAL), area_of(Series("island", "MW", ("184",))), area_of(Series("shop", "kW", ("184",)))
-    ('mainland', 'jeju', None)
-    """
-    if series.name == NATIONAL.name:
-        return MAINLAND
-    is_jeju = series.name.lower() == JEJU or (series.unit == "MW" and series.stations == (_JEJU_STATION,))
-    return JEJU if is_jeju else None
 
 
 def correct_level(reference: DayTable, load: DayTable) -> DayTable:

@@ -1,7 +1,8 @@
 """From what weather sources say to the weather that models see. docs/models/weather.md gives the method.
 
-checks -> tables, offsets                                                                   observed weather
-checks -> summaries -> newest -> predictors, potential, defaults -> correction -> nights    forecasts
+observed:   checks -> tables, offsets
+forecasts:  checks -> summaries -> newest -> predictors, potential, defaults -> correction, hours -> nights
+a night:    station_mean, last_days
 """
 
 from models.moved import former_module

@@ -14,6 +14,7 @@ from models.weather.summaries import Issues, has_any_temperature, is_whole_day
 # An issue older than this at midnight is a leftover of an earlier night.
 FRESH_H = 12
 OLDEST_USABLE_DAYS = 3
+KMA_FAMILIES = ("kma-forecast", "kma-mid", "kma-bulletin")
 _HOUR = np.timedelta64(1, "h")
 Test = Callable[[np.ndarray], Any]  # from (..., values) to booleans (...)
 

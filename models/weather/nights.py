@@ -25,8 +25,10 @@ from models.weather.correction import (
     correct,
     samples_by_lead,
 )
+from models.weather.hours import first_night_learnt_from, learn_hours
 from models.weather.newest import (
     FRESH_H,
+    KMA_FAMILIES,
     OLDEST_USABLE_DAYS,
     Newest,
     newest_days,
@@ -62,11 +64,12 @@ def forecasts_by_night(
     stations: Sequence[str],
     times: Nights,
     latitudes: Mapping[str, float] | None = None,
+    observed_hours: DayTable | None = None,
 ) -> ByNight:
     """`History.weather_forecasts`, for these nights and for the earlier ones that they learn from.
 
-    `days` and `hours` come from `summarise`, and `observed` is (day, station, DAILY_FIELDS). A source whose
-    name starts with "kma" is KMA's.
+    `days` and `hours` come from `summarise`, and `observed` is (day, station, DAILY_FIELDS). Without
+    `observed_hours`, no source's hours can earn any trust.
 
     Sources are combined field by field, with weights 1 / (recent mean squared error)^2. The square allows for
     their erring together. A stale source is left out where there is a fresh one.
@@ -93,7 +96,7 @@ def forecasts_by_night(
         daily = (np.nan_to_num(values) * (weights / weights.sum(axis=0))).sum(axis=0)
 
     answered = is_used.any(axis=0).sum(axis=-1)
-    by_kma = is_used[[source.source.startswith("kma") for source in sources]].any(axis=0).sum(axis=-1)
+    by_kma = is_used[[source.source in KMA_FAMILIES for source in sources]].any(axis=0).sum(axis=-1)
     origins = np.where(2 * by_kma > answered, WeatherOrigin.KMA_FORECAST, WeatherOrigin.OTHER_FORECAST)
     # The median over the stations of their newest issue's age. NaN sorts last.
     ages = np.sort(np.fmin.reduce(np.where(is_used, age_h, np.nan), axis=0), axis=-1)
@@ -111,7 +114,13 @@ def forecasts_by_night(
             )
     if hours is None or last < times.first:
         return nights
-    return _with_hours(nights, hours, stations, replace(times, first=max(first, times.first), last=last))
+    return _with_hours(
+        nights,
+        hours,
+        observed_hours or DayTable.empty(*no_hours.shape),
+        stations,
+        replace(times, first=max(first, times.first), last=last),
+    )
 
 
 def _corrected(
@@ -129,16 +138,28 @@ def _corrected(
     return daily, weights
 
 
-def _with_hours(nights: ByNight, hours: Issues, stations: Sequence[str], times: Nights) -> ByNight:
-    """Add the first days' hourly readings, KMA's if fresh, moved to the corrected mean temperature."""
-    shape = (len(times.midnights), LEADS, len(stations))
-    readings, rank = np.full((*shape, 24, len(HOURLY_FIELDS)), np.nan), np.full(shape, -1)
-    for source in newest_hours(hours, stations, times):
-        own_rank = np.where(
-            np.isnan(source.age_h), -1, 2 * (source.age_h <= FRESH_H) + source.source.startswith("kma")
+def _with_hours(
+    nights: ByNight, hours: Issues, observed: DayTable, stations: Sequence[str], times: Nights
+) -> ByNight:
+    """Add the first days' hours, of the fresh source that has earned most, moved to the corrected mean."""
+    learnt = replace(times, first=first_night_learnt_from(times.first))
+    shape, served = (len(times.midnights), LEADS, len(stations)), slice(-len(times.midnights), None)
+    readings, trust = np.full((*shape, 24, len(HOURLY_FIELDS)), np.nan), np.zeros(shape)
+    rank = np.full(shape, -1.0)
+    for source in newest_hours(hours, stations, learnt):
+        values = source.values.reshape(-1, *readings.shape[1:]).astype(float)
+        own_trust = np.zeros(values.shape[:3])
+        for lead in range(LEADS):
+            came = observed.window(learnt.first + lead * DAY, learnt.last + (lead + 1) * DAY)
+            temp_c = values[:, lead, ..., HOURLY_TEMP]
+            temp_c[:], own_trust[:, lead].T[:] = learn_hours(temp_c, came[..., HOURLY_TEMP].mT, lead + 1)
+        own_rank = np.where(np.isnan(source.age_h), -1, 2 * (source.age_h <= FRESH_H) + own_trust)[served]
+        is_best = own_rank > rank
+        readings[is_best], trust[is_best], rank[is_best] = (
+            values[served][is_best],
+            own_trust[served][is_best],
+            own_rank[is_best],
         )
-        readings[own_rank > rank] = source.values[own_rank > rank].reshape(-1, *readings.shape[3:])
-        rank = np.maximum(rank, own_rank)
     for row, lead in np.argwhere((rank >= 0).any(axis=-1)).tolist():
         by_lead = list(nights.get(night := times.first + row * DAY, ()))
         if by_lead and (weather := by_lead[lead]):
@@ -146,6 +167,8 @@ def _with_hours(nights: ByNight, hours: Issues, stations: Sequence[str], times: 
             hourly[..., HOURLY_TEMP] += weather.daily[:, TEMP_MEAN] - mean_of_present(
                 hourly[..., HOURLY_TEMP]
             )
-            by_lead[lead] = replace(weather, hourly=hourly)
+            by_lead[lead] = replace(
+                weather, hourly=hourly, hours_trust=trust[row, lead, rank[row, lead] >= 0].min()
+            )
             nights[night] = tuple(by_lead)
     return nights

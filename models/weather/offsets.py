@@ -1,10 +1,15 @@
 """The offset between a station's readings and a weather model's, which would put a step into the record."""
 
+from collections.abc import Sequence
+
 import numpy as np
+import pandas as pd
 
 from models.data.day_table import DAY, DayTable
-from models.data.weather import TEMP_MEAN, normal_days
+from models.data.weather import DAILY_FIELDS, TEMP_MEAN, normal_days
+from models.weather.checks import WEATHER_RANGES
 from models.weather.refits import SETTLING_DAYS, Refits
+from models.weather.tables import as_table
 
 # Station less Open-Meteo, by DAILY_FIELDS: the mean of Seoul, Suwon and Incheon in 2016-2018.
 _USUAL_OFFSETS = np.array([1.4, 1.3, 1.6, -4.0, 0.0, 0.0])
@@ -15,6 +20,23 @@ _DAY_VARIANCE = 35.0  # of a day about its normal, times the days that a spell l
 _PENALTY_DAYS = np.diag([2.0, 20.0, 20.0])  # on the overlap's mean, and on its yearly wave
 _FEWEST_DAYS_FOR_A_BASIS = 28
 _LEAD_FOR_A_MODELLED_BASIS_DAYS = 365
+
+
+def on_one_basis(
+    rows: pd.DataFrame, is_measured: pd.Series, is_modelled: pd.Series, stations: Sequence[str]
+) -> pd.DataFrame:
+    """Daily rows, weakest first, without the offset between the stations' readings and modelled weather."""
+    if not (is_measured.any() and is_modelled.any()):
+        return rows
+    sources, rows = (is_measured, is_modelled), rows.copy()
+    tables = [
+        as_table(rows[each].groupby(["station", "time"], as_index=False).last(), stations) for each in sources
+    ]
+    for is_source, table, offsets in zip(sources, tables, source_offsets(*tables), strict=True):
+        day = (rows.loc[is_source, "time"] - pd.Timestamp(table.first_day)).dt.days
+        station = pd.Index(stations).get_indexer(rows.loc[is_source, "station"])
+        rows.loc[is_source, list(DAILY_FIELDS)] += offsets[day, station]
+    return rows.assign(**{name: rows[name].clip(*WEATHER_RANGES[name]) for name in DAILY_FIELDS})
 
 
 def source_offsets(measured: DayTable, modelled: DayTable) -> tuple[np.ndarray, np.ndarray]:

@@ -44,7 +44,7 @@ def fill(template: str, language: str, /, **values: Any) -> str:
     return _Wording(language).format(template, **values).rstrip()
 
 
-def phrase(name: str, language: str, /, **values: Any) -> str:
+def phrase(name: str, /, language: str, **values: Any) -> str:
     return fill(read_templates(language)["phrases"][name], language, **values)
 
 

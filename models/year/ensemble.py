@@ -8,7 +8,6 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
 from models.data.history import Known
 from models.forecast import NORMAL_SCORES, QUANTILE_LEVELS, Forecast, ModelLookup
@@ -36,10 +35,8 @@ class YearMembers:
     weather_years: int
 
     @classmethod
-    def fit(
-        cls, past: DayTable, days: np.ndarray, calendar: Calendar, daily_weather: DayTable
-    ) -> YearMembers:
-        weather = PastWeather.of(daily_weather)
+    def fit(cls, past: DayTable, days: np.ndarray, known: Known, until: date) -> YearMembers:
+        calendar, weather = known.calendar, PastWeather.of(known.daily_weather.known_on(until), known.series)
         response = regress(past, days, calendar, weather)
         regression = np.median(response.by_weather_year, axis=0)
         modulation = at_energy_of(regression, modulate(past, days, calendar)[0])
@@ -69,7 +66,7 @@ class YearEnsemble:
         require_whole_days(known)
         levelled, known, past = known, known.metered or known, recent_hours(known.hourly)
         floor, days = load_floor(known.hourly), days_of(known.day.year, YEARS)
-        members = YearMembers.fit(past, days, known.calendar, known.daily_weather)
+        members = YearMembers.fit(past, days, known, known.day)
         trial = _try_on_last_year(past, known)
         energy_forecast = monthly_energy_forecast(levelled, self._lookup)
         shape = DayTable(date(known.day.year, 1, 1), members.blend(trial.weights))
@@ -115,7 +112,7 @@ def _try_on_last_year(past: DayTable, known: Known) -> Trial:
     before, last_year = split
     whole, days = np.isfinite(last_year.values[:, 0]), day_numbers(last_year)
     actual = last_year.values[whole]
-    members = YearMembers.fit(before, days, known.calendar, known.daily_weather.known_on(last_year.first_day))
+    members = YearMembers.fit(before, days, known, last_year.first_day)
     errors = {
         name: _relative_error(at_energy_of(actual, shape[whole]) - actual, actual)
         for name, shape in members.shapes.items()

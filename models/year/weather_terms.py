@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from models.data.day_table import DayTable
-from models.data.weather import HUMIDITY, SOLAR, TEMP_MAX, TEMP_MEAN, mean_of_present
+from models.data.series import RESERVE_WEIGHT, Series
+from models.data.weather import HUMIDITY, SOLAR, TEMP_MAX, TEMP_MEAN
 from models.year.calendar_terms import harmonics
 from models.year.past import day_numbers
 
@@ -26,14 +27,18 @@ class PastWeather:
     observed: np.ndarray  # whether the day's temperature was observed
 
     @classmethod
-    def of(cls, daily_weather: DayTable) -> PastWeather | None:
-        """The mean of the stations. None where there is too little to learn its seasons from."""
+    def of(cls, daily_weather: DayTable, series: Series) -> PastWeather | None:
+        """The mean of the stations, which for the nation is a plain one.
+
+        None where there is too little to learn its seasons from.
+        """
+        weights = np.ones(len(series.stations)) if series.is_national else series.weights()
         days = day_numbers(daily_weather)
         observed = np.isfinite(daily_weather.values[..., TEMP_MEAN])
         if observed.sum(axis=0).max(initial=0) < _LEAST_DAYS:
             return None
         temp, temp_max, humidity, solar = (
-            _mean_of_stations(days, daily_weather.values[..., field])
+            _mean_of_stations(days, daily_weather.values[..., field], weights)
             for field in (TEMP_MEAN, TEMP_MAX, HUMIDITY, SOLAR)
         )
         # Buildings take days to warm and to cool.
@@ -78,7 +83,7 @@ def _above(value: np.ndarray | float, threshold: np.ndarray | float) -> np.ndarr
     return np.maximum(np.subtract(value, threshold), 0) / 5
 
 
-def _mean_of_stations(days: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _mean_of_stations(days: np.ndarray, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Each station counts as its season plus its departure, so that one dropping out shifts nothing."""
     present = np.isfinite(values)
     stations = np.flatnonzero(present.sum(axis=0) >= _LEAST_DAYS)
@@ -90,4 +95,8 @@ def _mean_of_stations(days: np.ndarray, values: np.ndarray) -> np.ndarray:
     seasons = design @ np.column_stack(
         [np.linalg.solve(rows @ design, rows @ series) for rows, series in zip(weighted, filled, strict=True)]
     )
-    return seasons.mean(axis=1) + np.nan_to_num(mean_of_present(values[:, stations] - seasons, axis=1))
+    shares = present[:, stations] * weights[stations]
+    departures = (np.nan_to_num(values[:, stations] - seasons) * shares).sum(axis=1)
+    return np.average(seasons, 1, weights[stations]) + departures / shares.sum(axis=1).clip(
+        min=RESERVE_WEIGHT
+    )

@@ -40,7 +40,7 @@ def under_weather_of(
     known = repair_long_range(known, diagnose(known))
     require_whole_days(known)
     past, floor, days = recent_hours(known.hourly), load_floor(known.hourly), days_of(year)
-    record, weather = PastWeather.of(latest.daily_weather), PastWeather.of(known.daily_weather)
+    record, weather = (PastWeather.of(each.daily_weather, each.series) for each in (latest, known))
     if record is None or weather is None or not np.isin(day_numbers(past), weather.observed_days).any():
         raise NotEnoughHistory(
             f"There is too little weather before {known.day} to learn how the load follows it."

@@ -12,7 +12,7 @@ from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
 from models.data.history import History
 from models.data.nights import Nights
-from models.data.series import Series
+from models.data.series import NATIONAL, Series
 from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS, WeatherMode, WeatherOrigin
 from models.errors import InputError, ModelError
 from models.evaluation.backtest import Backtest, run_backtest, summarise_findings
@@ -72,7 +72,11 @@ def forecast(
         for target, given in zip(known.target_days, known.target_weather, strict=True)
         if weather is not None and given.origin in (WeatherOrigin.CLIMATOLOGY, WeatherOrigin.NONE)
     ]
-    told = [str(finding) for finding in made.findings if finding.code in _WARNED_OF]
+    told = [
+        str(finding) + f" The model '{made.model}' served." * (finding.code is Code.FALLBACK)
+        for finding in made.findings
+        if finding.code in _WARNED_OF
+    ]
     _warn([*told, *_without_weather(lacking[:1], len(lacking))])
     values = np.column_stack([made.values, made.quantiles])  # type: ignore[list-item]
     rows = pd.DataFrame(values, pd.DatetimeIndex(made.times), ["forecast", *QUANTILE_NAMES])
@@ -141,7 +145,7 @@ def _history(
     except InputError as error:
         raise ArgumentError(str(error)) from None
     history = History(
-        Series("load", "MW", (frames.ONE_STATION,)),
+        Series("load", "units", (frames.ONE_STATION,)),
         *hours.tables(),
         daily_weather=DayTable.empty(1, len(DAILY_FIELDS)),
         hourly_weather=DayTable.empty(24, 1, len(HOURLY_FIELDS)),
@@ -164,16 +168,17 @@ def _history(
 
     stations = tuple(observed["station"].unique())
     daily, hourly = frames.observed_tables(prepared(observed), stations)
-    history = replace(
-        history, series=Series("load", "MW", stations), daily_weather=daily, hourly_weather=hourly
-    )
+    # A frame's stations have no order. Those of the nation have their regions' shares.
+    weights = () if set(stations) >= set(NATIONAL.stations) else tuple((name, 1.0) for name in stations)
+    series = replace(history.series, stations=stations, stated_weights=weights)
+    history = replace(history, series=series, daily_weather=daily, hourly_weather=hourly)
     if weather_forecast is None:
         return history, WeatherMode.OBSERVED
     rows = frames.read_rows(weather_forecast, "weather_forecast", hours.zone)
     if (rows := frames.as_issues(rows, observed, times.issue_time, leads)).empty:
         raise ArgumentError("`weather_forecast` has no row that was issued in time.")
-    forecasts = frames.forecasts_of_nights(prepared(rows), daily, stations, times, leads)
-    return replace(history, weather_forecasts=forecasts), WeatherMode.ARCHIVED
+    forecasts = frames.forecasts_of_nights(prepared(rows), history, times, leads)
+    return replace(history, weather_forecasts=forecasts, hindsight_until=date.min), WeatherMode.ARCHIVED
 
 
 def _without_weather(first: list[str], count: int) -> list[str]:

@@ -2,24 +2,27 @@
 
 import warnings
 from collections.abc import Sequence
-from datetime import date, time, tzinfo
+from datetime import time, tzinfo
 
 import numpy as np
 import pandas as pd
 
 from models.data.day_table import DayTable, days_from
+from models.data.history import History
 from models.data.nights import Nights
 from models.data.solar import daily_radiation_mj_m2
 from models.data.stations import LATITUDES
-from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS, DayWeather, WeatherOrigin
+from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS
+from models.weather.checks import impossible_weather
 from models.weather.nights import ByNight, forecasts_by_night
 from models.weather.summaries import summarise
+from models.weather.tables import as_table, daily_from_hourly_weather
 from peakcast.api.arguments import ArgumentError, as_numbers, as_times, wall_clock
 
 ONE_STATION = "site"
 _SOLAR_COLUMNS = ["solar_past_hour_mj_m2", "solar_mj_m2"]
 _COLUMNS = list(dict.fromkeys([*HOURLY_FIELDS, *DAILY_FIELDS, "cloud_tenths"]))
-# The range of each column, and what to do about values above it.
+# Beyond these a column is in another unit, or marks its gaps with a number; and the cure for values above.
 _CELSIUS = (-70, 60, "convert Fahrenheit or kelvin to Celsius")
 _LIMITS = {
     **dict.fromkeys(["temp_c", "temp_mean_c", "temp_min_c", "temp_max_c"], _CELSIUS),
@@ -67,6 +70,14 @@ def read_rows(weather: pd.DataFrame, name: str, zone: tzinfo | None) -> pd.DataF
         raise ArgumentError(f"`{name}['humidity_pct']` never exceeds 1: give it in percent.")
     rows["station"] = weather["station"].astype(str).to_numpy() if "station" in weather else ONE_STATION
     rows["time"] = wall_clock(times, None if is_daily else zone).floor("h")
+    if (impossible := impossible_weather(rows[_COLUMNS])).any(axis=None):
+        row, column = np.argwhere(impossible)[0]
+        warnings.warn(
+            f"`{name}` has values that cannot be true, taken as gaps: {impossible.sum(axis=None)} in "
+            f"all, the first {rows.iat[row, column]:g} in `{_COLUMNS[column]}` at {rows['time'][row]}.",
+            stacklevel=4,
+        )
+        rows[_COLUMNS] = rows[_COLUMNS].mask(impossible)
     if "issued_at" in weather:
         issued_at = as_times(weather["issued_at"], f"`{name}['issued_at']`")
         if (
@@ -116,20 +127,11 @@ def with_gaps_filled(rows: pd.DataFrame) -> pd.DataFrame:
 
 def observed_tables(rows: pd.DataFrame, stations: Sequence[str]) -> tuple[DayTable, DayTable]:
     """(day, station, DAILY_FIELDS) and (day, 24, station, HOURLY_FIELDS), from rows without gaps."""
-    first = rows["time"].min().normalize()
-    day, hour = np.divmod((rows["time"] - first) // pd.Timedelta(hours=1), 24)
-    readings = np.full((day.max() + 1, 24, len(stations), len(_COLUMNS)), np.nan)
-    readings[day, hour, pd.Index(stations).get_indexer(rows["station"])] = rows[_COLUMNS]
-    hourly = readings[..., : len(HOURLY_FIELDS)]
-    if rows["temp_c"].isna().all():
-        daily = np.fmax.reduce(readings[..., [_COLUMNS.index(field) for field in DAILY_FIELDS]], axis=1)
-        daily[..., 0] = np.where(np.isnan(daily[..., 0]), daily[..., 1:3].mean(axis=-1), daily[..., 0])
-        hourly = np.full_like(hourly, np.nan)
-    else:
-        temp_c, humidity_pct, wind_ms, solar_mj_m2 = np.moveaxis(hourly, (3, 1), (0, 3))
-        fields = [temp_c.mean(-1), temp_c.min(-1), temp_c.max(-1), humidity_pct.mean(-1), wind_ms.mean(-1)]
-        daily = np.stack([*fields, solar_mj_m2.sum(-1)], axis=-1)
-    return DayTable(first.date(), daily), DayTable(first.date(), hourly)
+    if rows["temp_c"].notna().any():
+        return as_table(daily_from_hourly_weather(rows), stations), as_table(rows, stations, hourly=True)
+    days = rows.groupby(["station", rows["time"].dt.normalize()])[list(DAILY_FIELDS)].max().reset_index()
+    days["temp_mean_c"] = days["temp_mean_c"].fillna((days["temp_min_c"] + days["temp_max_c"]) / 2)
+    return as_table(days, stations), as_table(rows[:0], stations, hourly=True)
 
 
 def as_issues(forecasts: pd.DataFrame, observed: pd.DataFrame, at: time, leads: int) -> pd.DataFrame:
@@ -156,24 +158,17 @@ def as_issues(forecasts: pd.DataFrame, observed: pd.DataFrame, at: time, leads: 
     return pd.concat(issues).groupby(["station", "issued_at", "time"], as_index=False).last()
 
 
-def forecasts_of_nights(
-    rows: pd.DataFrame, observed: DayTable, stations: Sequence[str], times: Nights, leads: int
-) -> ByNight:
-    """Corrected as the nightly job's are. A day without one gets a blank, so that it never sees what came."""
+def forecasts_of_nights(rows: pd.DataFrame, history: History, times: Nights, leads: int) -> ByNight:
+    """Corrected as the nightly job's are."""
+    stations = history.series.stations
     if strangers := set(rows["station"]) - set(stations):
         raise ArgumentError(f"`weather_forecast` has a station that `weather` lacks: {min(strangers)}.")
-    nights = forecasts_by_night(*summarise(rows.assign(source="given")), observed, stations, times, LATITUDES)
+    issues = summarise(rows.assign(source="given"))
+    nights = forecasts_by_night(
+        *issues, history.daily_weather, stations, times, LATITUDES, history.hourly_weather
+    )
     if not any(any(nights.get(night, ())[:leads]) for night in days_from(times.first, times.last)):
         raise ArgumentError(
             f"`weather_forecast` has no whole day that was issued in time from {times.first} on."
         )
-    blank = DayWeather(
-        np.full((len(stations), len(DAILY_FIELDS)), np.nan),
-        np.full((24, len(stations), len(HOURLY_FIELDS)), np.nan),
-        WeatherOrigin.NONE,
-    )
-    asked: dict[date, tuple[DayWeather | None, ...]] = {
-        night: tuple(day or blank for day in nights.get(night, (None,) * leads))
-        for night in days_from(times.first, times.last)
-    }
-    return nights | asked
+    return nights

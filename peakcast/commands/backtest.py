@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -80,6 +81,7 @@ def backtest(
     from models.findings import Code
     from models.forecast import PUBLISHED, Product
     from models.registry import PUBLISHING_ORDER, Models
+    from models.wording import ENGLISH, phrase, term
     from peakcast.tables import print_table
     from tasks.files.writing import check_extension, write_table
     from tasks.publishing.exports import backtest_table
@@ -119,16 +121,34 @@ def backtest(
         log.warning("One issue reaches only to %s; --rolling scores the whole range.", reach)
         last = reach
     unit = history.series.energy_unit if product is Product.SALES else history.series.unit
-    used = ", ".join(f"{origin} ({count})" for origin, count in result.weather_origins.items())
-    issue = f"lead {lead}, at {issue_time:%H:%M}; " if lead > 1 or issue_time.hour else ""
-    basis = {
-        Product.YEAR: f"{energy} annual energy",
-        Product.SALES: f"no future weather; sales {test.sales_delay_months} months late",
-    }.get(product, f"{issue}weather: {used}")
-    title = f"{series} {product}, {name}, {first} to {last}, in {unit}; {basis}"
-    title += "; SIMULATED data" if settings.is_simulated else ""
+
+    def title_in(language: str) -> str:
+        say = partial(phrase, language=language)
+        basis = say(
+            "backtest_weather",
+            origins=[
+                f"{term(origin, language)} ({count})" for origin, count in result.weather_origins.items()
+            ],
+        )
+        if product is Product.YEAR:
+            basis = say("backtest_energy", energy=energy)
+        elif product is Product.SALES:
+            basis = say("backtest_sales", months=test.sales_delay_months)
+        elif lead > 1 or issue_time.hour:
+            basis = say("backtest_issue", lead=lead, at=f"{issue_time:%H:%M}", basis=basis)
+        return say(
+            "backtest",
+            series=series,
+            product=product,
+            model=name,
+            first=first,
+            last=last,
+            unit=unit,
+            basis=basis,
+        )
+
     scores = score_table(result.rows, history.calendar, by_kind_of_day=product is not Product.SALES)
-    print(title)
+    print(title_in(ENGLISH) + "; SIMULATED data" * settings.is_simulated)
     print_table(scores.rename(columns=_HEADINGS), _FORMATS, "{:,.1f}")
     if product not in (Product.YEAR, Product.SALES):
         _print_weather_caveat(test, result)
@@ -143,7 +163,7 @@ def backtest(
     if page:
         from tasks.report.backtest import write_backtest_page
 
-        write_backtest_page(settings, title, result.rows, scores, page)
+        write_backtest_page(settings, title_in(settings.language), result.rows, scores, page)
 
 
 def _print_weather_caveat(test: "Backtest", result: "BacktestResult") -> None:

@@ -18,18 +18,22 @@ def report(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: in the home's reports.")] = None,
 ) -> None:
     """Write a night's report as one self-contained HTML page, and print its path."""
-    from tasks.monitoring.summary import newest_night
+    from tasks.monitoring.attention import read_attention
     from tasks.report.location import report_path
-    from tasks.report.morning import latest_summary, write_report
+    from tasks.report.morning import write_report
+    from tasks.runtime import clock
     from tasks.runtime.settings import load_settings
+    from tasks.store.database import open_store
+    from tasks.store.nights import newest_nights
 
     settings = load_settings()
-    night = day or newest_night(settings, series)
-    summary = latest_summary(settings, series, night)
-    if not summary.has_forecast:
+    with open_store(settings).read() as connection:
+        night = day or newest_nights(connection).get(series) or clock.today()
+    (verdict,) = read_attention(settings, night, [series], as_of_now=False).verdicts
+    if not verdict.summary.has_forecast:
         raise InputError(
             f"{series} has no forecast for {night}: make one with `peakcast run --date {night}`."
         )
     path = out or report_path(settings, series, night)
-    write_report(settings, summary, path)
+    write_report(settings, verdict, path)
     print(path)

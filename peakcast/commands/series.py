@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from calendar import day_name
 from collections.abc import Collection
-from dataclasses import replace
+from contextlib import suppress
 from datetime import date, timedelta
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _KOREAN_WEEKDAYS = "월화수목금토일"
 _LONGEST_RANGE_DAYS = 366
 
-app = typer.Typer(help="List the series, set one's stations and days off, or remove one.")
+app = typer.Typer(help="List the series, set what one is and gets, or remove one.")
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The series.", show_default=False)]
 
 
@@ -32,7 +33,7 @@ def _listed(flag: str, metavar: str, help_text: str) -> Any:
 
 @app.command("list", epilog="Example: peakcast series list")
 def list_all() -> None:
-    """Show each series: its unit, stations, days off and what is stored."""
+    """Show each series: its unit, stations, calendar, products and what is stored."""
     from tasks.files.operator_files import unknown_series_in_plan
     from tasks.runtime.settings import load_settings
     from tasks.store.database import open_store
@@ -48,8 +49,8 @@ def list_all() -> None:
                 typer.echo(f"  {kind}: {first:%Y-%m-%d} to {last:%Y-%m-%d}")
             if series.name not in spans:
                 typer.echo("  no load yet")
-    for sentence in unknown_series_in_plan(settings.home, [series.name for series in every]):
-        typer.echo(sentence)
+    for finding in unknown_series_in_plan(settings.home, [series.name for series in every]):
+        typer.echo(finding)
 
 
 @app.command(
@@ -58,7 +59,8 @@ def list_all() -> None:
 def set_series(
     name: Name,
     station: Annotated[
-        list[str] | None, _listed("--station", "N", "Its KMA stations, comma-separated; the main one first.")
+        list[str] | None,
+        _listed("--station", "N", "Its KMA stations, the main one first; or with weights, like 159=3,108=1."),
     ] = None,
     day_off: Annotated[
         list[str] | None, _listed("--day-off", "DATES", "Add days off: dates, or ranges FIRST..LAST.")
@@ -68,23 +70,48 @@ def set_series(
         list[str] | None,
         _listed("--closed", "WEEKDAYS", "The weekdays on which it is closed, in place of sat,sun; or none."),
     ] = None,
+    country: Annotated[
+        str | None, _listed("--country", "CC", "Whose holidays it keeps, like KR, US or DE-BY; or none.")
+    ] = None,
+    products: Annotated[
+        list[str] | None, _listed("--products", "A,B", "What it gets, like peak,hourly; or all.")
+    ] = None,
+    role: Annotated[
+        Literal["grid", "site"] | None,
+        _listed("--role", "grid|site", "A grid is warned of records and lows."),
+    ] = None,
+    reference: Annotated[
+        Literal["mainland", "jeju", "none"] | None,
+        _listed("--reference", "AREA", "KPX's forecast to score it beside: mainland, jeju or none."),
+    ] = None,
 ) -> None:
-    """Change a series' weather stations or its own days off."""
+    """Change a series' weather stations, its calendar, or what it gets."""
+    from models.data.calendar import Calendar
     from models.data.stations import STATIONS
     from tasks.runtime.settings import load_settings
     from tasks.store.database import open_store
-    from tasks.store.series import DaysOff, get_series, read_days_off, save_days_off, save_series
+    from tasks.store.series import DaysOff, get_series, read_days_off, save_days_off, set_traits
 
-    if not (station or day_off or no_day_off or closed):
-        raise InputError("Say what to set: --station, --day-off, --no-day-off or --closed.")
+    given = (station, day_off, no_day_off, closed, country, products, role, reference)
+    if all(option is None for option in given):
+        raise InputError("Say what to set, such as --station, --day-off, --closed, --country or --products.")
     with open_store(load_settings()).write() as connection:
         series, before = get_series(connection, name), read_days_off(connection, name)
-        if station:
-            series = replace(series, stations=_stations(station, series))
+        traits: dict[str, Any] = _stations(station, series) if station else {}
+        if country is not None:
+            traits["country"] = (
+                Calendar.of_country(None if country.lower() == "none" else country).country or ""
+            )
+        if products:
+            traits["products"] = _products(products)
+        if role or reference:
+            traits["role"] = role or series.role.value
+        if reference:
+            traits["reference_area"] = None if reference == "none" else reference
         dates = (before.dates | _dates(day_off, "--day-off")) - _dates(no_day_off, "--no-day-off")
-        days_off = DaysOff(dates, _weekdays(closed) if closed else before.weekdays)
-        save_series(connection, series)
-        save_days_off(connection, name, days_off)
+        save_days_off(connection, name, DaysOff(dates, _weekdays(closed) if closed else before.weekdays))
+        set_traits(connection, name, **traits, unit=series.unit)
+        series, days_off = get_series(connection, name), read_days_off(connection, name)
     typer.echo(_describe(series, days_off))
     if station and not STATIONS.keys() & set(series.stations):
         typer.echo("No weather forecast can be fetched for these stations: add the nearest city's.")
@@ -132,9 +159,24 @@ def _remove_reports(settings: Settings, name: str) -> None:
 
 
 def _describe(series: Series, days_off: DaysOff) -> str:
-    closed = ", ".join(day_name[weekday] for weekday in days_off.weekdays) or "never"
-    text = printable(f"{series.name} ({series.unit}); stations {', '.join(series.stations)}; closed {closed}")
-    return f"{text}\n  days off: {_ranges(days_off.dates)}" if days_off.dates else text
+    from models.data.calendar import Calendar
+
+    weekdays = (
+        Calendar.of_country(series.country).closed_weekdays
+        if days_off.weekdays is None
+        else days_off.weekdays
+    )
+    closed = ", ".join(day_name[weekday] for weekday in weekdays) or "never"
+    shares = ", ".join(f"{weight:.0%}" for weight in series.weights() / series.weights().sum())
+    lines = [
+        f"{series.name} ({series.unit}); stations {', '.join(series.stations)}; closed {closed}",
+        f"  a {series.role}; holidays: {series.country or 'none'};"
+        f" products: {', '.join(series.products or ['all'])}",
+        *([f"  stations' weights: {shares}"] if len(series.stations) > 1 else []),
+        *([f"  scored beside KPX's forecast for: {series.reference_area}"] if series.reference_area else []),
+        *([f"  days off: {_ranges(days_off.dates)}"] if days_off.dates else []),
+    ]
+    return "\n".join(map(printable, lines))
 
 
 def _ranges(dates: Collection[date]) -> str:
@@ -152,12 +194,37 @@ def _items(given: list[str] | None) -> list[str]:
     return [item.strip() for text in given or () for item in text.split(",")]
 
 
-def _stations(given: list[str], series: Series) -> tuple[str, ...]:
-    """The weather that came with the series' own files stays."""
-    from tasks.files.layouts.weather import SITE_PREFIX, station_numbers
+def _stations(given: list[str], series: Series) -> dict[str, Any]:
+    """The weather that came with the series' own files stays, and leads unless weights are given."""
+    from models.data.series import SITE_PREFIX
+    from tasks.files.layouts.weather import station_numbers
 
+    items = [item.partition("=") for item in _items(given)]
+    names = [station_numbers([name.strip()])[0] for name, _, _ in items]
     sites = [station for station in series.stations if station.startswith(SITE_PREFIX)]
-    return tuple(dict.fromkeys([*station_numbers(_items(given)), *sites]))
+    if not any(sign for _, sign, _ in items):
+        return {"stations": series.at_stations([*names, *sites]).stations, "weights": None}
+    with suppress(ValueError):
+        weights = {name: float(weight) for name, (_, _, weight) in zip(names, items, strict=True)}
+        if all(0 <= weight < math.inf for weight in weights.values()) and (total := sum(weights.values())):
+            stations = sorted(dict.fromkeys([*names, *sites]), key=lambda name: -weights.get(name, 0))
+            return {
+                "stations": stations,
+                "weights": {name: weight / total for name, weight in weights.items()},
+            }
+    raise InputError(
+        "--station: give every station a weight of 0 or more, and one above 0, like 159=3,108=1."
+    )
+
+
+def _products(given: list[str]) -> list[str] | None:
+    from models.forecast import PRODUCTS
+
+    if (items := [item.lower() for item in _items(given)]) == ["all"]:
+        return None
+    if unknown := [item for item in items if item not in PRODUCTS]:
+        raise InputError(f"--products: {quote(unknown[0])} is none of {', '.join(PRODUCTS)}; or write all.")
+    return [product.value for product in PRODUCTS if product in items]
 
 
 def _dates(given: list[str] | None, flag: str) -> frozenset[date]:

@@ -1,6 +1,7 @@
 """`peakcast status`."""
 
 import json
+from collections.abc import Collection
 from datetime import date
 from typing import Annotated, Any
 
@@ -27,12 +28,19 @@ def status(
 def _describe(state: dict[str, Any]) -> list[str]:
     verdict = "is out." if state["published"] else "is MISSING: start one with `peakcast run`."
     lines = [f"The {'simulated ' * state['simulated']}forecast for {state['night']} {verdict}"]
+    lines += _troubles(state["findings"])
     for series in state["series"]:
         newest = (
             f"{name} {day or 'none'}{' (STALE)' * (name in series['stale'])}"
             for name, day in series["newest"].items()
         )
-        lines += ["", series["headline"], f"  newest inputs: {', '.join(newest)}"]
+        lines += [
+            "",
+            series["headline"],
+            f"  state: {series['state']}",
+            *_troubles(series["findings"], state["findings"]),
+            f"  newest inputs: {', '.join(newest)}",
+        ]
         if days := series["recent_days_scored"]:
             flattered = series["recent_days_with_observed_weather"]
             caveat = f", {flattered} of them with observed weather" if flattered else ""
@@ -48,3 +56,12 @@ def _describe(state: dict[str, Any]) -> list[str]:
     if state["given_up_alerts"]:
         lines.append(f"Alerts given up on: {state['given_up_alerts']}. They are in the home's alerts folder.")
     return lines
+
+
+def _troubles(findings: list[dict[str, Any]], told: Collection[dict[str, Any]] = ()) -> list[str]:
+    troubles = [finding for finding in findings if finding["severity"] != "note" and finding not in told]
+    advice = dict.fromkeys(finding["advice"] for finding in troubles if finding["advice"])
+    return [
+        *(f"  {each['severity']}: {each['what']}" for each in troubles),
+        *(f"  to do: {text}" for text in advice),
+    ]

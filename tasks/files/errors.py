@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from models.errors import InputError
+from models.findings import Code, Finding
 
 _LONGEST_QUOTE = 60
 
@@ -21,14 +22,14 @@ class Unused(NotImported):
 
 
 class RowError(InputError):
-    def __init__(self, row: int, cause: str) -> None:
-        super().__init__(f"row {row}: {cause}")
+    def __init__(self, row: int, cause: str | Finding) -> None:
+        super().__init__(Code.IN_ROW.of(row=row, cause=cause))
 
 
 class BadRows(RowError):
     """Rows that cannot be read, with the cause of the first. If they are few, the rest goes in."""
 
-    def __init__(self, rows: Iterable[int], cause: str) -> None:
+    def __init__(self, rows: Iterable[int], cause: str | Finding) -> None:
         self.rows = sorted(set(rows))
         super().__init__(self.rows[0], cause)
 
@@ -45,7 +46,7 @@ def naming(name: str) -> Iterator[None]:
         yield
     except InputError as error:
         kind = type(error) if isinstance(error, NotImported) else InputError
-        raise kind(f"{printable(name)}: {error}.") from None
+        raise kind(Code.IN_FILE.of(name=printable(name), cause=error)) from None
 
 
 def printable(text: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from models.data.series import LOAD_HOURS_PER_ENERGY_UNIT, NATIONAL, Series
+from models.data.series import LOAD_HOURS_PER_ENERGY_UNIT, Series
 from tasks.files.cells.units import Unit, parse_unit
 from tasks.files.layouts.values import Load
 from tasks.observations.batch import Kind
@@ -57,8 +57,8 @@ def find_misfit(load: Load, series: Series, held: Mapping[Kind, pd.Series]) -> M
     like = held.get(Kind.SALES if is_sales else Kind.PEAK)
     if like is not None and (misfit := _on_same_days(levels[_whole_days(load, levels)], like)):
         return misfit
-    margin = _NATIONAL_MARGIN if series.name == NATIONAL.name else _OTHER_MARGIN
-    if like is not None and not is_sales and series.name != NATIONAL.name:
+    margin = _NATIONAL_MARGIN if series.is_national else _OTHER_MARGIN
+    if like is not None and not is_sales and not series.is_national:
         if like.index[-1] <= levels.index[0] <= like.index[-1] + _NEXT_DAYS:
             margin = _NEXT_DAYS_MARGIN
         # A few hours of the night may be far below any day's peak.
@@ -67,12 +67,12 @@ def find_misfit(load: Load, series: Series, held: Mapping[Kind, pd.Series]) -> M
             return None
     if like is None and held:
         like = next(iter(held.values()))
-        margin *= 1 if series.name == NATIONAL.name else _OTHER_MARGIN  # a meter's load factor is anything
+        margin *= 1 if series.is_national else _OTHER_MARGIN  # a meter's load factor is anything
     # Year by year, as files pieced together from several downloads change unit on the way.
     years = [part for _, part in levels.groupby(pd.DatetimeIndex(levels.index).year)]
     for part in [levels, *(part for part in years if len(part) >= _FEWEST_DAYS_OF_A_YEAR)]:
         misfit = None if like is None else _beside_nearest(part, like, margin)
-        if misfit := misfit or (_beside_the_nation(part) if series.name == NATIONAL.name else None):
+        if misfit := misfit or (_beside_the_nation(part) if series.is_national else None):
             return misfit
     return None
 
@@ -126,7 +126,7 @@ def explain(misfit: Misfit, load: Load, series: Series, guessed_unit: str | None
         )
     else:
         cause = _likely_cause(ratio, load, series)
-        if series.name != NATIONAL.name:
+        if not series.is_national:
             cause += f". If it is the stored values that are wrong, run {start_again}"
     return f"{finding}; {cause}. If the values are right, add --accept-level"
 
@@ -152,6 +152,6 @@ def _likely_cause(ratio: float, load: Load, series: Series) -> str:
         return f"the values are probably energy in each {step} minutes (--unit {unit.as_energy().name})"
     if load.batch.kind == Kind.PEAK and 12 < ratio < 30:
         return "the values are probably each day's energy, not its peak"
-    if series.name == NATIONAL.name and ratio < 1:
+    if series.is_national and ratio < 1:
         return "it is probably a region's or a meter's load, which needs a series of its own (--series NAME)"
     return "it is probably another series (--series NAME) or another unit (--unit)"

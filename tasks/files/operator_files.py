@@ -15,13 +15,14 @@ import pandas as pd
 from models.data.calendar import Calendar, Holiday, kind_of_holiday
 from models.data.series import Plan, Sector, Series
 from models.errors import InputError
+from models.findings import Code, Finding
 from tasks.files.cells.dates import parse_each, parse_stamps, refuse_first
 from tasks.files.cells.numerals import find_decimal, parse_numbers
 from tasks.files.cells.spellings import is_stamp, parse_count, parse_month, parse_year
 from tasks.files.containers.grid import read_grid
 from tasks.files.containers.text import decode
 from tasks.files.containers.unpacking import unpack
-from tasks.files.errors import RowError, naming, quote
+from tasks.files.errors import BadRows, RowError, naming, quote
 from tasks.files.hints import Decimal
 
 HOLIDAYS_FILE = "holidays.csv"
@@ -53,7 +54,7 @@ def load_calendar(home: Path) -> Calendar:
             named = kind_of_holiday(kind) or kind or Holiday.TEMPORARY
             holiday = Holiday(_one_of(named, list(Holiday), row, "a kind of holiday"))
             if declared.setdefault(day, holiday) != holiday:
-                raise RowError(row, f"{day} is already listed as {declared[day]}")
+                raise RowError(row, Code.LISTED_TWICE.of(day=day, kind=declared[day]))
     return Calendar(declared)
 
 
@@ -61,10 +62,12 @@ def _days(column: pd.Series) -> list[date]:
     cells, rows = column.to_numpy(object), column.index.to_numpy()
     try:
         stamps = parse_stamps(cells, rows)
+    except BadRows as error:
+        raise RowError(error.rows[0], Code.NOT_A_DATE.of(cell=quote(column[error.rows[0]]))) from None
     except RowError:
         raise
     except InputError:
-        raise RowError(rows[0], f"{quote(cells[0])} can be read two ways: write YYYY-MM-DD") from None
+        raise RowError(rows[0], Code.UNCLEAR_DATE.of(cell=quote(cells[0]))) from None
     if stamps.months_only:
         raise RowError(rows[0], f"{quote(cells[0])} is a month, not a day")
     return stamps.days.tolist()
@@ -81,7 +84,7 @@ def load_plan(home: Path, series: Series) -> Plan:
         pulses = _pulses(table.get("sales_pulses"), f"{series.name}.sales_pulses")
         step = table.get("fine_step_minutes", Plan.fine_step_minutes)
         if type(step) is not int or step not in _FINE_STEPS_MINUTES:
-            raise InputError(f"{series.name}.fine_step_minutes is {step!r}, and must be 15, 5, 3 or 1")
+            raise InputError(Code.NOT_A_STEP.of(key=f"{series.name}.fine_step_minutes", value=repr(step)))
         files = [table.get(key) for key in _SECTOR_KEYS]
         if files != [None, None] and not all(name and isinstance(name, str) for name in files):
             raise InputError(f"[{series.name}] needs a file name for both {' and '.join(_SECTOR_KEYS)}")
@@ -89,18 +92,21 @@ def load_plan(home: Path, series: Series) -> Plan:
     return Plan(annual_energy=annual_energy, sectors=sectors, sales_pulses=pulses, fine_step_minutes=step)
 
 
-def unknown_series_in_plan(home: Path, names: Collection[str]) -> list[str]:
-    """A sentence for each table that belongs to none of these series. `load_plan` names other mistakes."""
+def unknown_series_in_plan(home: Path, names: Collection[str]) -> list[Finding]:
+    """A finding for each table that belongs to none of these series. `load_plan` names other mistakes."""
     try:
         tables = _tables(next(unpack(home / PLAN_FILE)).content)
     except InputError:
         return []
-    sentences = []
-    for name, table in tables.items():
-        if name not in names and name not in _KEYS and isinstance(table, dict):
-            guess = "".join(f" Is it [{near}]?" for near in difflib.get_close_matches(name, names, n=1))
-            sentences.append(f"{PLAN_FILE} has a table [{name}], but there is no such series.{guess}")
-    return sentences
+    return [
+        Code.PLAN_OF_NO_SERIES.of(
+            file=PLAN_FILE,
+            name=name,
+            guess=[Code.GUESS.of(name=near) for near in difflib.get_close_matches(name, names, n=1)],
+        )
+        for name, table in tables.items()
+        if name not in names and name not in _KEYS and isinstance(table, dict)
+    ]
 
 
 @lru_cache(maxsize=1)  # Every series asks for the same file.
@@ -108,19 +114,19 @@ def _tables(content: bytes) -> dict[str, Any]:
     try:
         return tomllib.loads(decode(content)[0])
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"not valid TOML: {error}") from None
+        raise InputError(Code.NOT_TOML.of(error=error)) from None
 
 
 def _table_of(content: bytes, series: str) -> dict[str, Any]:
     tables = _tables(content)
     for name, table in tables.items():
         if name in _KEYS or not isinstance(table, dict):
-            raise InputError(f"{quote(name)} must stand under a series' name, such as [{series}]")
+            raise InputError(Code.OUTSIDE_A_TABLE.of(key=quote(name), name=series))
         if name != series and name.lower() == series.lower():
-            raise InputError(f"[{name}] must be spelled like the series, [{series}]")
+            raise InputError(Code.MISSPELT_TABLE.of(table=name, name=series))
     for key in tables.get(series, {}):
         if key not in _KEYS:
-            raise InputError(f"[{series}] has the unknown key {quote(key)}: the keys are {', '.join(_KEYS)}")
+            raise InputError(Code.UNKNOWN_KEY.of(name=series, key=quote(key), keys=list(_KEYS)))
     return tables.get(series, {})
 
 
@@ -132,7 +138,7 @@ def _annual_energy(table: object, key: str) -> dict[int, float]:
         if (year := parse_year(text)) is None:
             raise InputError(f"{key}: {quote(text)} is not a year")
         if type(energy) not in (int, float) or not 0 < energy < math.inf:
-            raise InputError(f"{key}.{year} is {energy!r}, and must be a number above zero, without quotes")
+            raise InputError(Code.NOT_POSITIVE.of(key=f"{key}.{year}", value=repr(energy)))
         energies[year] = float(energy)
     return energies
 

@@ -7,7 +7,6 @@ from pathlib import Path, PurePath
 
 import numpy as np
 
-from models.data.series import NATIONAL
 from models.errors import InputError
 from tasks.files.cells import headings as words
 from tasks.files.containers.grid import Grid, grids_of
@@ -226,7 +225,7 @@ def _read_rows(found: Found, columns: Columns) -> Reading | Table:
     refuse_other_quantities(columns, values.columns, found.is_alone)
     load = to_load(columns, values, kind, source)
     site = None
-    if columns.target.name != NATIONAL.name and kind == Kind.HOURLY and len(values.columns) == 1:
+    if not columns.target.is_national and kind == Kind.HOURLY and len(values.columns) == 1:
         site = weather.read_site_weather(columns, values.stamps, source)
     return replace(_reading(columns, load.batch, *filter(None, [site])), load=load)
 
@@ -262,12 +261,7 @@ def _is_weather(columns: Columns) -> bool:
         return False
     has_station = table.named(words.STATION) is not None or table.named(words.STATION_NAME) is not None
     unknown = possible_load_columns(columns)
-    if (
-        unknown
-        and not has_station
-        and not weather.is_open_meteo(table)
-        and columns.target.name != NATIONAL.name
-    ):
+    if unknown and not has_station and not weather.is_open_meteo(table) and not columns.target.is_national:
         raise InputError(
             f"is there load under {table.labels(unknown)}? Name it with --value-column, or add --kind weather"
         )

@@ -7,8 +7,9 @@ from models.cleaning.diagnosis import diagnose
 from models.cleaning.faults import step_finding
 from models.data.day_table import DAY, MINUTES_PER_DAY, DayTable
 from models.data.history import History
-from models.data.series import NATIONAL, Series
+from models.data.series import Series
 from models.data.weather import DAILY_FIELDS, HOURLY_FIELDS
+from models.weather.tables import daily_from_hourly_weather
 from tasks.observations import basis, derive
 from tasks.observations.basis import REBASED_SOURCE
 from tasks.observations.batch import Batch, Kind, Rank
@@ -24,7 +25,7 @@ def coarser_rows(series: Series, batch: Batch, changed: pd.Series) -> Batch | No
     """The next coarser kind, for the days of the `changed` times."""
     if batch.kind not in (Kind.FINE, Kind.HOURLY, Kind.WEATHER_HOURLY):
         return None
-    may_close = batch.kind is Kind.HOURLY and series.name != NATIONAL.name
+    may_close = batch.kind is Kind.HOURLY and not series.is_national
     first = changed.min().normalize() - pd.Timedelta(days=derive.OPENING_HOURS_DAYS if may_close else 0)
     finer = batch.rows[batch.rows["time"] >= first]
     if batch.kind is Kind.FINE:
@@ -33,7 +34,7 @@ def coarser_rows(series: Series, batch: Batch, changed: pd.Series) -> Batch | No
     elif batch.kind is Kind.HOURLY:
         kind, rows = Kind.PEAK, derive.peaks_from_hours(finer, may_close)
     else:
-        kind, rows = Kind.WEATHER_DAILY, derive.daily_from_hourly_weather(finer)
+        kind, rows = Kind.WEATHER_DAILY, daily_from_hourly_weather(finer)
     rows = rows[rows["time"].dt.normalize().isin(changed.dt.normalize())]
     return Batch(kind, rows, DERIVED_SOURCE, min(batch.rank, Rank.DERIVED))
 
@@ -64,12 +65,13 @@ def rebased_hours(
 
 def describe_steps(connection: sa.Connection, series: Series, batch: Batch, changed: pd.Series) -> list[str]:
     """The newest steps in hours or peaks that the `changed` times show. The nation's would be flagged."""
-    if series.name == NATIONAL.name:
+    if series.is_national:
         return []
     step_minutes = MINUTES_PER_DAY if batch.kind is Kind.PEAK else 60
     load = DayTable.from_series(batch.rows.set_index("time")["value"], step_minutes)
     tables = (load, DayTable.empty(24)) if batch.kind is Kind.PEAK else (DayTable.empty(), load)
-    weather = DayTable.empty(0, len(DAILY_FIELDS)), DayTable.empty(24, 0, len(HOURLY_FIELDS))
+    count = len(series.stations)
+    weather = DayTable.empty(count, len(DAILY_FIELDS)), DayTable.empty(24, count, len(HOURLY_FIELDS))
     history = History(series, *tables, *weather, calendar=read_calendar(connection, None, series))
     steps = [fault for fault in diagnose(history.known_on(load.end_day, leads=0)) if fault.is_step]
     return [str(step_finding(step)) for step in steps if step.last_day >= changed.min().date()][

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import sqlalchemy as sa
 
-from models.data.series import NATIONAL, Series
+from models.data.series import NATIONAL, SITE_PREFIX, Series
 from models.data.stations import STATIONS
 from models.errors import InputError
 from tasks.files import levels
@@ -21,7 +21,7 @@ from tasks.files.hints import Hints
 from tasks.files.layouts.columns import Target
 from tasks.files.layouts.load_columns import GUESSED_UNIT
 from tasks.files.layouts.values import Load
-from tasks.files.layouts.weather import SITE_PREFIX, station_numbers
+from tasks.files.layouts.weather import station_numbers
 from tasks.files.reading import Found, Reading, by_id, read_table, tables_in
 from tasks.ingest.storing import Ingested, ingest
 from tasks.observations.batch import KEY_COLUMNS, Batch, Kind
@@ -29,7 +29,7 @@ from tasks.store.conventions import read_conventions, save_conventions
 from tasks.store.database import Store
 from tasks.store.observations import read_current
 from tasks.store.reference import add_reference
-from tasks.store.series import find_series, save_series
+from tasks.store.series import find_series, save_series, set_traits
 from tasks.store.weather_forecasts import archive
 
 DEFAULT_STATION = "108"
@@ -183,6 +183,7 @@ class _FileImport:
         series = self._series_for(name, reading, reading.load, known)
         if series != known:
             save_series(self.connection, series)
+            set_traits(self.connection, name, weights=None)
         save_conventions(
             self.connection,
             name,
@@ -226,8 +227,9 @@ class _FileImport:
         sites = [station for station in before if station.startswith(SITE_PREFIX)]
         if len(reading.batches) > 1:
             sites.append(SITE_PREFIX + name)
-        stations = tuple(dict.fromkeys([*(self.hints.stations or before), *sites]))
-        return replace(known, stations=stations) if known else Series(name, load.series_unit, stations)
+        return (known or Series(name, load.series_unit, ())).at_stations(
+            [*(self.hints.stations or before), *sites]
+        )
 
     def _series_notes(self, series: Series, known: Series | None) -> Iterator[str]:
         if series == known:
@@ -238,6 +240,8 @@ class _FileImport:
         else:
             default = "" if self.hints.stations else " (Seoul is the default; see --station)"
             yield f"new series in {series.unit}, with weather from {stations}{default}"
+        if series.stations[0].startswith(SITE_PREFIX):
+            yield "its own weather comes first: a station adds only what that lacks, if the two agree"
         if not STATIONS.keys() & set(series.stations):
             yield f"weather forecasts are fetched only for stations {', '.join(STATIONS)}; add the nearest"
 

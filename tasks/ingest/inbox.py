@@ -39,6 +39,7 @@ class Dropped:
     name: str  # its path within the inbox
     fault: str | None = None
     kept_at: Path | None = None
+    series: str | None = None  # that its name stands for
 
 
 def import_dropped(settings: Settings) -> Iterator[Dropped]:
@@ -48,7 +49,9 @@ def import_dropped(settings: Settings) -> Iterator[Dropped]:
     for path, stamp in _finished_files(inbox).items():
         relative = path.relative_to(inbox)
         try:
-            refusal = _import(store, path, relative)
+            with store.read() as connection:
+                name = series_of(relative, [series.name for series in list_series(connection)])
+            refusal = _import(store, path, relative, name)
             if _stamp(path) != stamp:
                 continue  # Its writer has gone on, or another run has taken it.
             folder = settings.home / (REFUSED if refusal else IMPORTED) / str(clock.today())
@@ -61,7 +64,7 @@ def import_dropped(settings: Settings) -> Iterator[Dropped]:
         except OSError as error:
             yield Dropped(str(relative), f"{relative}: cannot be moved out of the inbox ({error.strerror})")
         else:
-            yield Dropped(str(relative), refusal, kept_at)
+            yield Dropped(str(relative), refusal, kept_at, name)
 
 
 def series_of(relative: Path, names: Collection[str]) -> str:
@@ -80,10 +83,8 @@ def series_of(relative: Path, names: Collection[str]) -> str:
     return next((known for known in (name, _TRAILING_YEAR.sub("", name)) if known in names), undated)
 
 
-def _import(store: Store, path: Path, relative: Path) -> str | None:
+def _import(store: Store, path: Path, relative: Path, name: str) -> str | None:
     """Why the file was refused, or None."""
-    with store.read() as connection:
-        name = series_of(relative, [series.name for series in list_series(connection)])
     if not name:
         return f"{relative}: its name does not say which series it is; put it in a folder named for one"
     try:

@@ -9,7 +9,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from models.data.day_table import DAY
-from models.data.series import NATIONAL, Series
+from models.data.series import Series
 from models.errors import InputError
 from models.weather.checks import impossible_weather
 from tasks.ingest import deriving
@@ -18,6 +18,7 @@ from tasks.observations.basis import REBASED_SOURCE
 from tasks.observations.batch import KEY_COLUMNS, VALUE_COLUMNS, Batch, Kind
 from tasks.observations.checks import Flag, context_days, flag_load, flag_repeats
 from tasks.store import observations
+from tasks.store.series import settle_role
 
 # A fetched revision of a day older than this counts as history, known the midnight after its day.
 REVISION_DAYS = 14
@@ -104,6 +105,8 @@ def ingest(connection: sa.Connection, series: Series, batch: Batch, night: date 
 
     notes: list[str] = []
     if is_new.any():
+        if batch.kind in (Kind.PEAK, Kind.HOURLY):
+            settle_role(connection, series.name, sound["value"].max())
         changed = sound.loc[is_new, "time"]
         if batch.kind.is_weather:  # Other files may have given the days' other fields.
             around = observations.read_current(connection, batch.kind, owners, first, end)
@@ -152,7 +155,7 @@ def _check_load(
     judged = flagged[~flagged["flag"].isin([Flag.DUPLICATE, Flag.CONFLICT, Flag.GAP])]
     together = pd.concat([part[["time", "value"]] for part in (judged, current, candidates)])
     together = together.drop_duplicates("time", keep="last").set_index("time")["value"].sort_index()
-    flags = flag_load(together, kind, series.name == NATIONAL.name)
+    flags = flag_load(together, kind, series.is_national)
     rows.loc[candidates.index, "flag"] = flags[candidates["time"]].to_numpy()
     return rows
 

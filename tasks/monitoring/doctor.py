@@ -36,13 +36,13 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
-class Finding:
+class Check:
     subject: str
     verdict: Verdict
     text: str
 
 
-def examine(settings: Settings, replies: dict[str, list[Reply]] | None = None) -> Iterator[Finding]:
+def examine(settings: Settings, replies: dict[str, list[Reply]] | None = None) -> Iterator[Check]:
     """`replies` is filled with what each source said."""
     kept = {} if replies is None else replies
     yield _check("home", lambda: str(settings.folder()))
@@ -58,17 +58,17 @@ def examine(settings: Settings, replies: dict[str, list[Reply]] | None = None) -
     if not any(
         source.is_enabled(settings) and not source.is_extra for source in SOURCES[Kind.WEATHER_FORECAST]
     ):
-        yield Finding(
+        yield Check(
             "weather", Verdict.FAILED, "There is no source of forecasts: set a KMA key or allow Open-Meteo."
         )
     yield from _alerts(settings)
 
 
-def _check(subject: str, action: Callable[[], str], is_extra: bool = False) -> Finding:
+def _check(subject: str, action: Callable[[], str], is_extra: bool = False) -> Check:
     try:
-        return Finding(subject, Verdict.OK, action())
+        return Check(subject, Verdict.OK, action())
     except PeakcastError as error:
-        return Finding(subject, Verdict.WARNING if is_extra else Verdict.FAILED, masked(str(error)))
+        return Check(subject, Verdict.WARNING if is_extra else Verdict.FAILED, masked(str(error)))
 
 
 def _database(settings: Settings) -> str:
@@ -83,7 +83,7 @@ def _operator_files(settings: Settings) -> str:
     for series in every_series:
         load_plan(settings.home, series)
     if unknown := unknown_series_in_plan(settings.home, [series.name for series in every_series]):
-        raise InputError(" ".join(unknown))
+        raise InputError(" ".join(map(str, unknown)))
     return f"{len(load_calendar(settings.home).declared)} declared holidays; no mistake in plan.toml."
 
 
@@ -94,10 +94,10 @@ def _network(settings: Settings) -> str:
     return f"HTTPS goes out {route}, trusting {certificate_bundle(settings) or 'the usual certificates'}."
 
 
-def _source(settings: Settings, source: Source, replies: dict[str, list[Reply]]) -> Finding:
+def _source(settings: Settings, source: Source, replies: dict[str, list[Reply]]) -> Check:
     if not source.is_enabled(settings):
         switch = _KEY_SETTINGS.get(source.service, "PEAKCAST_USE_OPEN_METEO=true")
-        return Finding(source.name, Verdict.OFF, f"To use it, set {switch}.")
+        return Check(source.name, Verdict.OFF, f"To use it, set {switch}.")
 
     def ask() -> str:
         with RecordingClient(settings, replies.setdefault(source.name, [])) as client:
@@ -109,10 +109,10 @@ def _source(settings: Settings, source: Source, replies: dict[str, list[Reply]])
     return _check(source.name, ask, source.is_extra)
 
 
-def _holidays(settings: Settings, replies: dict[str, list[Reply]]) -> Finding:
+def _holidays(settings: Settings, replies: dict[str, list[Reply]]) -> Check:
     name, year = public_holidays.NAME, clock.today().year
     if not DATA_GO_KR.has_key(settings):
-        return Finding(name, Verdict.OFF, f"To use it, set {DATA_GO_KR.key_setting}.")
+        return Check(name, Verdict.OFF, f"To use it, set {DATA_GO_KR.key_setting}.")
 
     def ask() -> str:
         with RecordingClient(settings, replies.setdefault(name, [])) as client:
@@ -121,16 +121,16 @@ def _holidays(settings: Settings, replies: dict[str, list[Reply]]) -> Finding:
     return _check(name, ask, is_extra=True)
 
 
-def _alerts(settings: Settings) -> Iterator[Finding]:
+def _alerts(settings: Settings) -> Iterator[Check]:
     urls = channels.alert_urls(settings)
     if not urls:
-        yield Finding("alerts", Verdict.OFF, "Nobody will hear of a failure: set PEAKCAST_ALERT_URLS.")
+        yield Check("alerts", Verdict.OFF, "Nobody will hear of a failure: set PEAKCAST_ALERT_URLS.")
     test = outbox.Alert("peakcast: test", "This is a test from `peakcast doctor`. Nothing is wrong.", False)
     for number, url in enumerate(urls, start=1):
         if outbox.deliver(url, test):
-            yield Finding(f"alert address {number}", Verdict.OK, "A test message was delivered.")
+            yield Check(f"alert address {number}", Verdict.OK, "A test message was delivered.")
         else:
             text = (
                 "A test message was not delivered: check this entry of PEAKCAST_ALERT_URLS, and its service."
             )
-            yield Finding(f"alert address {number}", Verdict.FAILED, text)
+            yield Check(f"alert address {number}", Verdict.FAILED, text)

@@ -5,11 +5,12 @@ import signal
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from models.findings import Code, Finding
 from tasks.runtime import clock
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
@@ -17,8 +18,7 @@ from tasks.store.runs import Run, RunStatus, finish_run, read_runs
 
 # A run ends itself at its time limit. One that is still there this much later cannot.
 GRACE = timedelta(minutes=5)
-KILLED = "It was killed before it could finish."
-HUNG = "It hung past its time limit, and was ended."
+KILLED, HUNG = Code.KILLED.of(), Code.HUNG.of()
 
 
 def _paths(settings: Settings, token: str) -> tuple[Path, Path]:
@@ -51,11 +51,11 @@ def is_overdue(settings: Settings, run: Run) -> bool:
     return clock.now() - run.started_at > timedelta(seconds=settings.run_timeout_s) + GRACE
 
 
-def bury_dead_runs(settings: Settings) -> list[Run]:
-    """End the runs that hang, mark them and those that were killed as crashed, and return them."""
+def bury_dead_runs(settings: Settings) -> list[tuple[Run, Finding]]:
+    """End the runs that hang, mark them and those that were killed as crashed, and return them with why."""
     store = open_store(settings)
     with store.read() as connection:
-        running = read_runs(connection, status=RunStatus.RUNNING)
+        running = read_runs(connection, status=RunStatus.RUNNING, with_updates=True)
     reasons = {}
     for run in running:
         if not is_alive(settings, run):
@@ -66,13 +66,30 @@ def bury_dead_runs(settings: Settings) -> list[Run]:
     if not reasons:
         return []
     with store.write() as connection:
-        dead = [run for run in read_runs(connection, status=RunStatus.RUNNING) if run.token in reasons]
+        dead = [
+            run
+            for run in read_runs(connection, status=RunStatus.RUNNING, with_updates=True)
+            if run.token in reasons
+        ]
         for run in dead:
-            finish_run(connection, run.token, RunStatus.CRASHED, [reasons[run.token]])
-            run.problems.append(reasons[run.token])
+            finish_run(
+                connection,
+                run.token,
+                RunStatus.CRASHED,
+                [broke(run.issued_at, RunStatus.CRASHED, reasons[run.token])],
+            )
     for token in reasons:
         _forget(settings, token)
-    return dead
+    return [(run, reasons[run.token]) for run in dead]
+
+
+def broke(issued_at: datetime | None, status: RunStatus, cause: Finding) -> Finding:
+    """Of a night's run, or of an update."""
+    if issued_at:
+        return Code.UPDATE_BROKE.of(at=f"{issued_at:%H:%M}", cause=cause)
+    return (Code.RUN_CANCELLED if status is RunStatus.CANCELLED else Code.RUN_BROKE).of(
+        status=status, cause=cause
+    )
 
 
 def _holds_its_lock(settings: Settings, run: Run) -> bool:

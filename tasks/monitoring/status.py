@@ -4,9 +4,10 @@ from datetime import date
 from itertools import groupby
 from typing import Any
 
+from models.findings import Finding
 from tasks.monitoring.alerts.outbox import count_given_up, count_undelivered
+from tasks.monitoring.attention import Verdict, read_attention
 from tasks.monitoring.liveness import is_alive
-from tasks.monitoring.summary import NightSummary, is_out, read_summaries
 from tasks.runtime import clock
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
@@ -17,31 +18,43 @@ _NIGHTS_SHOWN = 7
 
 def read_status(settings: Settings, series_name: str | None, night: date | None = None) -> dict[str, Any]:
     """Plain JSON values. Just after midnight, while the new night may be running, the last one counts."""
-    summaries = read_summaries(settings, night or clock.today(), series_name)
-    if night is None and not is_out(summaries) and clock.night_due() < clock.today():
-        summaries = read_summaries(settings, clock.night_due(), series_name)
+    names = [series_name] if series_name else None
+    attention = read_attention(settings, night or clock.today(), names)
+    if night is None and not attention.is_out and clock.night_due() < clock.today():
+        attention = read_attention(settings, clock.night_due(), names)
     store = open_store(settings)
     with store.read() as connection:
         runs = read_runs(connection, last_nights=_NIGHTS_SHOWN)
     nights = [[_of_run(settings, run) for run in same] for _, same in groupby(runs, lambda run: run.night)]
     return {
-        "night": str(summaries[0].night),
-        "published": is_out(summaries),
+        "night": str(attention.night),
+        "published": attention.is_out,
+        "state": attention.state.value,
+        "findings": _told(attention.shared, attention.night),
         "simulated": settings.is_simulated,
         "database": store.location,
         "undelivered_alerts": count_undelivered(settings),
         "given_up_alerts": count_given_up(settings),
-        "series": [_of_series(summary) for summary in summaries],
+        "series": list(map(_of_series, attention.verdicts)),
         "runs": [last | {"earlier_runs": earlier} for last, *earlier in nights],
     }
 
 
-def _of_series(summary: NightSummary) -> dict[str, Any]:
+def _told(findings: list[Finding], night: date) -> list[dict[str, Any]]:
+    return [
+        finding.to_json() | {"what": str(finding), "advice": finding.advice(night)} for finding in findings
+    ]
+
+
+def _of_series(verdict: Verdict) -> dict[str, Any]:
+    summary = verdict.summary
     errors_pct = summary.errors["error_pct"].dropna()
     return {
         "name": summary.series.name,
         "unit": summary.series.unit,
         "headline": summary.headline(),
+        "state": verdict.state.value,
+        "findings": _told(verdict.findings, summary.night),
         "peak": summary.peak,
         "products": {
             product.value: {

@@ -1,7 +1,9 @@
-"""The state of one series on one night, as the command line, the alert and the report all tell it."""
+"""What is stored about one series on one night. `attention` judges it."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,45 +11,38 @@ import pandas as pd
 import sqlalchemy as sa
 
 from models.data.day_table import DAY
-from models.data.series import NATIONAL, Series
+from models.data.series import Series
 from models.data.weather import WeatherOrigin
-from models.forecast import LONG_RANGE, Product
+from models.forecast import LONG_RANGE, PRODUCTS, Product
+from models.wording import ENGLISH, phrase, show
 from tasks.observations.batch import Kind
-from tasks.runtime import clock
 from tasks.runtime.settings import Settings
-from tasks.store.calendars import calendar_to_show
+from tasks.store.calendars import read_calendar
 from tasks.store.database import open_store
-from tasks.store.forecasts import Published, find_forecast, find_update, read_values
+from tasks.store.forecasts import Published, find_forecast, read_issues, read_values, standing
 from tasks.store.observations import newest_time, read_supplies
-from tasks.store.runs import ProductOutcome, Result, read_outcomes
+from tasks.store.runs import ProductOutcome, read_outcomes
 from tasks.store.series import select_series
 from tasks.store.views import peak_errors
 
 ERROR_DAYS = 60
 _SUPPLY_DAYS = 10
+_DAILY = (Product.PEAK, Product.MINIMUM)
 DORMANT_DAYS = 31
 # KMA's daily row is two days old at midnight.
 _ALLOWED_AGE_DAYS = {"daily peak": 1, "hourly load": 1, "weather": 3}
-
-
-@dataclass(frozen=True)
-class LowDay:
-    """A coming day whose lowest hour has a chance of one in ten, or more, of falling below a limit."""
-
-    day: date
-    q10: float
-    limit: float
-    is_record: bool  # whether the limit is the lowest hour of recent years, or else the operator's
 
 
 @dataclass(frozen=True, eq=False)
 class NightSummary:
     series: Series
     night: date
-    forecasts: dict[Product, Published]  # tonight's, and the long-range ones that still stand
+    forecasts: dict[Product, Published]  # the newest of that day, and the long-range ones that still stand
+    before_update: dict[Product, Published]  # the night's own, where an update stands in its place
     outcomes: list[ProductOutcome]
     peaks: pd.DataFrame  # each coming day's forecast with its quantiles; empty without one
     minima: pd.DataFrame  # likewise
+    peaks_before_update: pd.DataFrame
     errors: pd.DataFrame  # recent lead-1 peak forecasts beside what happened
     newest: dict[str, date | None]  # the newest day of each input before the night
     supply: float | None  # available on the last day of today's kind; today's own is not published yet
@@ -59,28 +54,14 @@ class NightSummary:
     @property
     def main_product(self) -> Product:
         """The one without which the night has failed. A site metered for a few hours a day has no peaks."""
-        return (
-            Product.HOURLY if self.newest["hourly load"] and not self.newest["daily peak"] else Product.PEAK
-        )
+        has_no_peaks = self.newest["hourly load"] and not self.newest["daily peak"]
+        if has_no_peaks and self.series.gets(Product.HOURLY):
+            return Product.HOURLY
+        return next(filter(self.series.gets, PRODUCTS))
 
     @property
     def has_forecast(self) -> bool:
         return self.main_product in self.forecasts
-
-    @property
-    def failures(self) -> list[ProductOutcome]:
-        """A lesser product that was skipped for want of history is none."""
-        return [
-            outcome
-            for outcome in self.outcomes
-            if outcome.result is Result.FAILED
-            or (outcome.result is Result.SKIPPED and outcome.product is self.main_product)
-        ]
-
-    @property
-    def is_grid(self) -> bool:
-        """The nation or a region, rather than a meter."""
-        return self.series.unit == "MW"
 
     @property
     def is_in_use(self) -> bool:
@@ -90,7 +71,7 @@ class NightSummary:
     @property
     def is_dormant(self) -> bool:
         newest = self.newest_load or date.min
-        return self.series.name != NATIONAL.name and (self.night - newest).days > DORMANT_DAYS
+        return not self.series.is_national and (self.night - newest).days > DORMANT_DAYS
 
     @property
     def hindsight_days(self) -> int:
@@ -108,18 +89,6 @@ class NightSummary:
     @property
     def likely_hour(self) -> int | None:
         return self.details_of(Product.PEAK, self.night).get("likely_hour")
-
-    def low_days(self, national_threshold_mw: float | None) -> list[LowDay]:
-        if not (self.is_grid and len(self.minima)):
-            return []
-        threshold = national_threshold_mw if self.series.name == NATIONAL.name else None
-        limits = {True: self.forecasts[Product.MINIMUM].details.get("record_low"), False: threshold}
-        low_days: dict[date, LowDay] = {}
-        for is_record, limit in limits.items():
-            for row in self.minima.itertuples():
-                if limit is not None and row.q10 < limit:
-                    low_days.setdefault(row.time.date(), LowDay(row.time.date(), row.q10, limit, is_record))
-        return [low_days[day] for day in sorted(low_days)]
 
     @property
     def reserve_pct(self) -> float | None:
@@ -144,107 +113,115 @@ class NightSummary:
             if (newest := self.newest[name]) and (self.night - newest).days > allowed_days
         ]
 
-    def headline(self) -> str:
-        if self.peak is None:
-            reasons = [outcome.reason for outcome in self.outcomes if outcome.product is Product.PEAK]
-            return " ".join(
-                [f"{self.series.name}: no peak forecast for {self.night}.", *filter(None, reasons)]
+    def headline(self, language: str = ENGLISH) -> str:
+        say, name = partial(phrase, language=language), self.series.name
+        if self.peak is None and self.has_forecast and not self.series.gets(Product.PEAK):
+            label = self.forecasts[self.main_product].label
+            return say(
+                "without_peak",
+                series=name,
+                products=list(self.forecasts),
+                day=self.night,
+                quality=label.quality,
             )
-        today, label = self.peaks.iloc[0], self.forecasts[Product.PEAK].label
-        band = (
-            f", 80% range {show(today['q10'])} to {show(today['q90'])}" if np.isfinite(today["q10"]) else ""
+        if self.peak is None:
+            causes = [each.cause for each in self.outcomes if each.product is Product.PEAK and each.cause]
+            return say("no_peak", series=name, day=self.night, cause=causes)
+        today, label, hour = self.peaks.iloc[0], self.forecasts[Product.PEAK].label, self.likely_hour
+        return say(
+            "peak",
+            series=name,
+            load=show(self.peak),
+            unit=label.unit,
+            day=self.night,
+            range=say("range", low=show(today["q10"]), high=show(today["q90"]))
+            if np.isfinite(today["q10"])
+            else "",
+            hour="" if hour is None else say("hour", start=hour, end=hour + 1),
+            model=label.model,
+            quality=label.quality,
+            update=say("update", at=f"{label.issued_at:%H:%M}") if label.issued_at else "",
         )
-        hour = (
-            ""
-            if self.likely_hour is None
-            else f", likely {self.likely_hour:02}:00-{self.likely_hour + 1:02}:00"
-        )
-        update = f", update of {label.issued_at:%H:%M}" if label.issued_at else ""
-        return (
-            f"{self.series.name}: peak of {show(self.peak)} {label.unit} on {self.night}{band}{hour} "
-            f"({label.model}, {label.quality}{update})."
-        )
-
-
-def watched(summaries: list[NightSummary]) -> list[NightSummary]:
-    """The series that alerts and the status go by. One whose files stopped coming a month ago is let be."""
-    in_use = [summary for summary in summaries if summary.is_in_use]
-    return [summary for summary in in_use if not summary.is_dormant] or in_use
-
-
-def is_out(summaries: list[NightSummary]) -> bool:
-    """Whether the night's work is done. A meter that was tried and failed does not hold it open."""
-    return any(summary.has_forecast for summary in watched(summaries)) and all(
-        summary.has_forecast or (summary.outcomes and summary.series.name != NATIONAL.name)
-        for summary in watched(summaries)
-    )
-
-
-def show(value: float, beside: float = 0) -> str:
-    """Whole numbers, unless the value and the one that it stands beside are both small.
-
-    >>> show(85183.4), show(12.34), show(12.34, beside=85183.4)
-    ('85,183', '12.3', '12')
-    """
-    return f"{value:,.0f}" if max(abs(value), abs(beside)) >= 100 else f"{value:.1f}"
-
-
-def newest_night(settings: Settings, series_name: str) -> date:
-    """The last night with a forecast; today if there is none."""
-    with open_store(settings).read() as connection:
-        found = [
-            find_forecast(connection, series_name, product, clock.today(), or_earlier=True)
-            for product in (Product.PEAK, Product.HOURLY)
-        ]
-    return max((published.label.night for published in found if published), default=clock.today())
 
 
 def read_summaries(
-    settings: Settings, night: date, series_name: str | None = None, updated_until: datetime | None = None
+    settings: Settings, night: date, series_name: str | None = None, updated_until: datetime = datetime.max
 ) -> list[NightSummary]:
-    """Of the named series, or of all. The forecasts are the night's own, or its last update up to a time."""
+    """Of the named series, or of all."""
     with open_store(settings).read() as connection:
-        chosen = select_series(connection, series_name)
-        return [_read(connection, settings, series, night, updated_until) for series in chosen]
+        return summarise(connection, settings, select_series(connection, series_name), night, updated_until)
 
 
-def _read(
-    connection: sa.Connection, settings: Settings, series: Series, night: date, updated_until: datetime | None
-) -> NightSummary:
-    forecasts = {}
-    for product in Product:
-        found = updated_until and find_update(connection, series.name, product, updated_until)
-        if found := found or find_forecast(connection, series.name, product, night, product in LONG_RANGE):
-            forecasts[product] = found
-
-    def values_of(product: Product) -> pd.DataFrame:
-        return read_values(connection, forecasts[product].id) if product in forecasts else pd.DataFrame()
+def summarise(
+    connection: sa.Connection,
+    settings: Settings,
+    chosen: list[Series],
+    night: date,
+    updated_until: datetime = datetime.max,
+) -> list[NightSummary]:
+    """The tables are read for all of them together, as there may be a thousand."""
+    names = [series.name for series in chosen]
+    issues = {
+        key: standing([issue for issue in every if (issue.label.issued_at or datetime.min) <= updated_until])
+        for key, every in read_issues(connection, names, night).items()
+    }
+    daily = [each.id for (_, product), some in issues.items() if product in _DAILY for each in some]
+    values = _by(read_values(connection, *daily), "forecast_id")
+    errors = _by(peak_errors(connection, names, night - ERROR_DAYS * DAY, night), "series")
+    newest_of = cache(lambda kind, owner: newest_time(connection, kind, owner, night))
 
     def newest(kind: Kind, *owners: str) -> date | None:
-        times = [time for owner in owners if (time := newest_time(connection, kind, owner, night))]
-        return max(times).date() if times else None
+        return max((time.date() for owner in owners if (time := newest_of(kind, owner))), default=None)
 
-    return NightSummary(
-        series=series,
-        night=night,
-        forecasts=forecasts,
-        outcomes=read_outcomes(connection, series.name, night, night),
-        peaks=values_of(Product.PEAK),
-        minima=values_of(Product.MINIMUM),
-        errors=peak_errors(connection, series.name, night - ERROR_DAYS * DAY, night),
-        newest={
-            "daily peak": newest(Kind.PEAK, series.name),
-            "hourly load": newest(Kind.HOURLY, series.name),
-            "weather": newest(Kind.WEATHER_DAILY, *series.stations),
-            "sales": newest(Kind.SALES, series.name),
-        },
-        supply=_supply(connection, settings, series, night),
-    )
+    def summary(series: Series) -> NightSummary:
+        forecasts, before = {}, {}
+        for product in filter(series.gets, Product):
+            if found := issues.get((series.name, product)):
+                forecasts[product] = found[-1]
+                if found[-1].label.issued_at and not found[0].label.issued_at:
+                    before[product] = found[0]
+            elif product in LONG_RANGE and (
+                kept := find_forecast(connection, series.name, product, night, True)
+            ):
+                forecasts[product] = kept
+        peaks, minima, own_peaks = (
+            values[each and each.id] for each in (*map(forecasts.get, _DAILY), before.get(Product.PEAK))
+        )
+        return NightSummary(
+            series=series,
+            night=night,
+            forecasts=forecasts,
+            before_update=before,
+            outcomes=[
+                each
+                for each in read_outcomes(connection, series.name, night, night)
+                if series.gets(each.product)
+            ],
+            peaks=peaks,
+            minima=minima,
+            peaks_before_update=own_peaks,
+            errors=errors[series.name],
+            newest={
+                "daily peak": newest(Kind.PEAK, series.name),
+                "hourly load": newest(Kind.HOURLY, series.name),
+                "weather": newest(Kind.WEATHER_DAILY, *series.stations),
+                "sales": newest(Kind.SALES, series.name),
+            },
+            supply=_supply(connection, settings, series, night),
+        )
+
+    return list(map(summary, chosen))
+
+
+def _by(rows: pd.DataFrame, column: str) -> dict[Any, pd.DataFrame]:
+    """A key that has no rows gives an empty frame."""
+    parts = {key: part.reset_index(drop=True) for key, part in rows.groupby(column)}
+    return defaultdict(lambda: rows[:0], parts)
 
 
 def _supply(connection: sa.Connection, settings: Settings, series: Series, night: date) -> float | None:
     if not (supplies := read_supplies(connection, series.name, night - _SUPPLY_DAYS * DAY, night)):
         return None
-    calendar = calendar_to_show(connection, settings.home, series)
+    calendar = read_calendar(connection, settings.home, series)
     alike = [day for day in supplies if calendar.is_working_day(day) == calendar.is_working_day(night)]
     return supplies[max(alike)] if alike else None

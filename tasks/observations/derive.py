@@ -8,8 +8,6 @@ _FEWEST_HOURS_FOR_ANY_PEAK = 22
 OPENING_HOURS_DAYS = 28  # the earlier days that show in which hours a site is metered
 _FEWEST_OPENING_DAYS = 3
 _FEWEST_OPENING_HOURS = 3
-FEWEST_WEATHER_HOURS = 20
-_FEWEST_SUNLIT_HOURS = 6
 
 
 def hours_from_fine(rows: pd.DataFrame, step_minutes: int, instantaneous: bool) -> pd.DataFrame:
@@ -59,16 +57,3 @@ def _has_opening_hours(times: pd.Series) -> pd.Series:
 
     by_weekday = [has_usual_hours(days) for _, days in metered.groupby(metered.index.day_of_week)]
     return has_usual_hours(metered) | pd.concat(by_weekday).sort_index()
-
-
-def daily_from_hourly_weather(rows: pd.DataFrame) -> pd.DataFrame:
-    days = rows.groupby(["station", rows["time"].dt.normalize()])
-    daily = days.agg(
-        temp_mean_c=("temp_c", "mean"),
-        temp_min_c=("temp_c", "min"),
-        temp_max_c=("temp_c", "max"),
-        humidity_pct=("humidity_pct", "mean"),
-        wind_ms=("wind_ms", "mean"),
-    )
-    daily["solar_mj_m2"] = days["solar_past_hour_mj_m2"].sum(min_count=_FEWEST_SUNLIT_HOURS)
-    return daily[days["temp_c"].count() >= FEWEST_WEATHER_HOURS].round(2).reset_index()

@@ -5,7 +5,8 @@ import re
 from prefect.artifacts import create_link_artifact, create_markdown_artifact, create_table_artifact
 
 from models.forecast import Product
-from tasks.monitoring.summary import NightSummary, show
+from models.wording import show
+from tasks.monitoring.summary import NightSummary
 
 
 def show_in_ui(summary: NightSummary, report_url: str | None) -> None:

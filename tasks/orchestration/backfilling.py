@@ -7,9 +7,8 @@ from itertools import groupby
 from models.data.day_table import days_from
 from models.data.series import NATIONAL
 from models.errors import PeakcastError
+from models.findings import Code, Finding
 from models.forecast import DAY_PRODUCTS
-from tasks.monitoring.alerts.problem import Problem
-from tasks.monitoring.alerts.rules import forecasts as rules
 from tasks.orchestration.declaring import task
 from tasks.orchestration.fan_out import fan_out
 from tasks.publishing.issues import issue_past_nights
@@ -20,9 +19,10 @@ from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
 from tasks.store.forecasts import Mode
 from tasks.store.runs import Result, read_outcomes
+from tasks.store.series import list_series
 
 
-def fill_missed_nights(settings: Settings, names: list[str], night: date) -> list[Problem]:
+def fill_missed_nights(settings: Settings, names: list[str], night: date) -> list[Finding]:
     if not (missed := find_missed_nights(settings, names, night)):
         return []
     fan_out(
@@ -32,7 +32,20 @@ def fill_missed_nights(settings: Settings, names: list[str], night: date) -> lis
         [{"series": name, "nights": nights} for name, nights in missed.items()],
     )
     left = find_missed_nights(settings, names, night)
-    return [rules.missed(name, nights, left.get(name, [])) for name, nights in missed.items()]
+    return [_missed(name, nights, left.get(name, [])) for name, nights in missed.items()]
+
+
+def _missed(series: str, nights: list[date], unfilled: list[date]) -> Finding:
+    span = (
+        nights[0]
+        if len(nights) == 1
+        else Code.SOME_NIGHTS.of(count=len(nights), first=nights[0], last=nights[-1])
+    )
+    if unfilled:
+        return Code.NIGHTS_UNFILLED.of(
+            series, nights=span, count=len(unfilled), first=unfilled[0], last=unfilled[-1]
+        )
+    return Code.NIGHTS_MISSED.of(series, nights=span)
 
 
 @task(task_run_name="start the record")
@@ -45,7 +58,7 @@ def start_record(settings: Settings, night: date) -> None:
     try:
         publisher = Publisher(settings, NATIONAL.name, nights[0], nights[-1], Mode.BACKFILL)
         for past in track(list(filter(publisher.has_weather_forecast, nights)), "Filling the first record"):
-            for product in DAY_PRODUCTS:
+            for product in publisher.day_products:
                 publisher.publish(past, product)
     except PeakcastError as error:  # Tonight's forecast is out, and nothing rests on these.
         log.warning("The nights before the first could not be filled: %s", error)
@@ -80,10 +93,13 @@ def summarise_backfill(settings: Settings, names: list[str], first: date, last: 
     """A line for each series; an error if a forecast failed or none at all could be made."""
     with open_store(settings).read() as connection:
         outcomes = [outcome for name in names for outcome in read_outcomes(connection, name, first, last)]
+        asked = {each.name: each.products or DAY_PRODUCTS for each in list_series(connection)}
     if failed := [outcome for outcome in outcomes if outcome.result is Result.FAILED]:
-        raise PeakcastError(f"{len(failed)} forecasts failed, as on {failed[0].night}. {failed[0].reason}")
+        raise PeakcastError(
+            Code.BACKFILL_FAILED.of(count=len(failed), day=failed[0].night, cause=failed[0].cause)
+        )
     done = {
-        (o.series, o.night) for o in outcomes if o.product in DAY_PRODUCTS and o.result is Result.PUBLISHED
+        (o.series, o.night) for o in outcomes if o.result is Result.PUBLISHED and o.product in asked[o.series]
     }
     counts = Counter(series for series, _ in done)
     if not counts:

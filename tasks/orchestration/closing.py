@@ -1,75 +1,90 @@
-"""The end of a night, good or bad: its alert, its record, the heartbeat, and its state in Prefect."""
+"""The end of a night or an update: its alert, its record, the heartbeat and its state in Prefect."""
 
+from collections.abc import Collection
 from contextlib import suppress
 
-from prefect.states import Completed, State
+from prefect.states import Completed
+from prefect.states import State as PrefectState
 
-from models.data.series import NATIONAL
 from models.errors import PeakcastError
-from models.forecast import Product
-from tasks.monitoring.alerts import outbox
+from models.findings import Finding
 from tasks.monitoring.alerts.channels import send_heartbeat
-from tasks.monitoring.alerts.messages import alert_night
-from tasks.monitoring.alerts.problem import Problem, status_of
+from tasks.monitoring.alerts.messages import alert_finding, alert_night
+from tasks.monitoring.attention import Attention, State, read_attention
+from tasks.monitoring.liveness import broke
 from tasks.orchestration.declaring import task
 from tasks.orchestration.opening import NightRun
-from tasks.publishing.labels import lacks_fresh_inputs
+from tasks.runtime import clock
 from tasks.runtime.log import masked
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
-from tasks.store.forecasts import find_forecast
-from tasks.store.runs import RunStatus, finish_run, read_runs, start_run
+from tasks.store.runs import Run, RunStatus, finish_run, read_runs, start_run
+
+_STATUSES = {State.FAILED: RunStatus.FAILED, State.DEGRADED: RunStatus.DEGRADED}
+
+
+def judge(
+    settings: Settings, run: NightRun, found: list[Finding], names: Collection[str] | None
+) -> Attention:
+    """What will need attention in these series once the run has ended with its own findings."""
+    ending = Run(
+        run.night,
+        RunStatus.RUNNING,
+        run.token,
+        clock.now(),
+        None,
+        [],
+        run.url,
+        run.only_series,
+        None,
+        _masked(found),
+        run.issued_at,
+    )
+    return read_attention(settings, run.night, names, ending, as_of_now=False)
 
 
 @task(task_run_name="alert and close")
 def close_night(
-    settings: Settings, run: NightRun, found: list[Problem], from_fetching: list[Problem] | None = None
-) -> RunStatus:
-    """`from_fetching` are those of `found` that the fetching gave, or None if there was none."""
-    status = status_of(found)
+    settings: Settings, run: NightRun, attention: Attention, found: list[Finding], has_fetched: bool
+) -> None:
     # The alert goes first, as the database may be what has failed.
-    if found:
-        alert_night(settings, run.night, found, run.url)
-    else:
-        outbox.flush(settings)
-    had_outage = None
-    if from_fetching is not None:
-        had_outage = status_of(from_fetching) is not RunStatus.GOOD or _lacked_inputs(settings, run)
+    alert_night(settings, attention, run.url)
+    # A service may answer without an error and still not have the newest load or weather.
+    national = [each for each in attention.watched if each.summary.series.is_national]
+    of_services = [*found, *(finding for verdict in national for finding in verdict.findings)]
+    had_outage = any(finding.code.mended_by_fetching for finding in of_services) if has_fetched else None
     with open_store(settings).write() as connection:
-        if all(known.token != run.token for known in read_runs(connection, run.night)):
-            start_run(connection, run.night, run.token, run.url, run.only_series)  # It broke before opening.
-        problems = list(dict.fromkeys(masked(problem.what) for problem in found))
-        finish_run(connection, run.token, status, problems, had_outage)
-    if run.is_live and run.only_series is None and status in (RunStatus.GOOD, RunStatus.DEGRADED):
+        status = _STATUSES.get(attention.state, RunStatus.GOOD)
+        finish_run(connection, run.token, status, _masked(found), attention.troubles, had_outage)
+    if run.is_live and run.only_series is None and attention.state is not State.FAILED:
         send_heartbeat(settings)
-    return status
 
 
-def close_broken_night(settings: Settings, run: NightRun, status: RunStatus, reason: str) -> None:
-    what = f"The run {'was ' if status is RunStatus.CANCELLED else ''}{status}. {reason}".strip()
-    advice = f"Once the cause is dealt with, run `peakcast run --date {run.night}`."
+def close_broken_night(settings: Settings, run: NightRun, status: RunStatus, cause: Finding) -> None:
+    (finding,) = _masked([broke(run.issued_at, status, cause)])
     with suppress(PeakcastError):
-        close_night.fn(settings, run, [Problem(what, advice, status)])
+        if not (run.issued_at and status is RunStatus.CANCELLED):
+            alert_finding(settings, run.night, finding, run.url, status)
+        with open_store(settings).write() as connection:
+            if all(known.token != run.token for known in read_runs(connection, run.night, with_updates=True)):
+                # It broke before opening.
+                start_run(connection, run.night, run.token, run.url, run.only_series, run.issued_at)
+            finish_run(connection, run.token, status, [finding])
 
 
-def final_state(found: list[Problem]) -> State | None:
+def final_state(attention: Attention) -> PrefectState | None:
     """For a flow to return, so that only a run with nothing to tell is plain Completed. A failure raises."""
-    if not found:
+    if not attention.troubles:
         return None
-    status = status_of(found)
-    worst = next(problem for problem in found if problem.status is status)
-    if status not in (RunStatus.GOOD, RunStatus.DEGRADED):
-        raise PeakcastError(f"{worst.what} {worst.advice}")
-    more = f" And {len(found) - 1} more." if len(found) > 1 else ""
-    name = "Degraded" if status is RunStatus.DEGRADED else "Warning"
-    return Completed(name=name, message=masked(worst.what + more))
+    worst, *others = attention.troubles
+    message = masked(f"{worst.told()} {worst.advice(attention.night)}".strip())
+    if attention.state is State.FAILED:
+        raise PeakcastError(message)
+    more = f" And {len(others)} more." if others else ""
+    return Completed(
+        name="Warning" if attention.state is State.WARNED else "Degraded", message=message + more
+    )
 
 
-def _lacked_inputs(settings: Settings, run: NightRun) -> bool:
-    """A service may answer without an error and still not have the newest load or weather."""
-    with open_store(settings).read() as connection:
-        found = [
-            find_forecast(connection, NATIONAL.name, kind, run.night)
-            for kind in (Product.PEAK, Product.HOURLY)
-        ]
-    return any(lacks_fresh_inputs(forecast.label) for forecast in found if forecast)
+def _masked(findings: list[Finding]) -> list[Finding]:
+    return [finding.edited(masked) for finding in findings]

@@ -6,7 +6,7 @@ A failed fetch is a failed task run. It is a problem of the night only if the fo
 import contextvars
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from datetime import date
 from functools import partial
@@ -15,21 +15,22 @@ from typing import Concatenate, ParamSpec, TypeVar
 import sqlalchemy as sa
 
 from models.data.nights import Nights
+from models.data.series import NATIONAL
 from models.errors import PeakcastError
+from models.findings import Code, Finding
 from tasks.ingest.from_services.fetch import Fetch, update_holidays, usable_sources
 from tasks.ingest.from_services.held import days_without_official, lacks_input
 from tasks.ingest.from_services.late_weather import night_that_saw_the_weather, stand_in_for_late_weather
 from tasks.ingest.from_services.needs import Stage, is_up_to_date
-from tasks.monitoring.alerts.problem import Problem
-from tasks.monitoring.alerts.rules import fetching as rules
-from tasks.observations.batch import Kind
+from tasks.observations.batch import Kind, Rank
 from tasks.orchestration.declaring import task
 from tasks.runtime.log import log
 from tasks.runtime.settings import Settings
 from tasks.sources.base import Source
+from tasks.sources.errors import TransientError
 from tasks.sources.kept_replies import prune_replies
-from tasks.sources.registry import SOURCES
-from tasks.sources.services import DATA_GO_KR, OPEN_METEO
+from tasks.sources.registry import SOURCES, SOURCES_BY_NAME
+from tasks.sources.services import DATA_GO_KR
 from tasks.store.database import StoreUnavailable, open_store
 
 # A source with a fallback behind it leaves that fallback some of the time.
@@ -38,11 +39,12 @@ _SHARE_BEFORE_PAST_WEATHER = 0.9
 # What tonight can do without (history, gaps, extras) may hold it up this long, or this share of its budget.
 _SPARE_S, _SPARE_SHARE = 90, 1 / 6
 _LONGEST_EXTRA_S = 30
+_USUAL_AGE_DAYS, _REMINDER_DAYS = 2, 7
 Params = ParamSpec("Params")
 Value = TypeVar("Value")
 
 
-def fetch_everything(settings: Settings, nights: Nights, budget_s: float) -> list[Problem]:
+def fetch_everything(settings: Settings, nights: Nights, budget_s: float) -> list[Finding]:
     started = time.monotonic()
     deadline = started + budget_s * _SHARE_BEFORE_PAST_WEATHER
     spare_s = max(_SPARE_S, budget_s * _SPARE_SHARE) if nights.first == nights.last else budget_s
@@ -62,14 +64,7 @@ def fetch_everything(settings: Settings, nights: Nights, budget_s: float) -> lis
             settings, weather.kind, Nights(nights.first, later), started + budget_s, spare_s
         ).fetch_recent()
 
-    errors: dict[str, Exception] = {}
-    warnings = [problem for chain in chains for problem in chain.warnings]
-    for chain in chains:
-        if chain.errors and chain.lacks_input():
-            errors |= chain.errors
-        else:
-            warnings += chain.lasting_failure()
-    return rules.from_failed_sources(errors) + warnings
+    return [finding for chain in chains for finding in chain.findings()]
 
 
 @task(task_run_name="stand in for late weather")
@@ -95,9 +90,10 @@ class _Chain:
     ) -> None:
         self.settings, self.kind, self.nights = settings, kind, nights
         self.deadline, self.spare_s = deadline, spare_s
+        self.series = None if kind.is_weather else NATIONAL.name  # that they feed
         self.answering: list[Source] = []
-        self.errors: dict[str, Exception] = {}  # of the recent days, by source, extras apart
-        self.warnings: list[Problem] = []
+        self.errors: dict[str, PeakcastError] = {}  # of the recent days, by source, extras apart
+        self.warnings: list[Finding] = []
 
     def fetch_all(self) -> None:
         self.fetch_recent()
@@ -124,12 +120,26 @@ class _Chain:
     def lacks_input(self) -> bool:
         return _read(self.settings, lacks_input, self.kind, self.nights.moment)
 
-    def lasting_failure(self) -> list[Problem]:
-        official = [name for name in self.errors if not name.startswith(OPEN_METEO.name)]
-        if not official or self.kind not in (Kind.PEAK, Kind.WEATHER_DAILY):
-            return []
-        age_days = _read(self.settings, days_without_official, self.kind, self.nights.last)
-        return rules.from_lasting_failure(official[0], self.errors[official[0]], age_days)
+    def findings(self) -> Iterator[Finding]:
+        """One for each cause, as an outage hits several sources alike."""
+        yield from self.warnings
+        if not (self.errors and self.lacks_input()):
+            yield from self._lasting_failure()
+            return
+        for text, error in {str(error): error for error in self.errors.values()}.items():
+            names = [name for name, other in self.errors.items() if str(other) == text]
+            code = Code.SOURCE_DOWN if isinstance(error, TransientError) else Code.SOURCE_REFUSED
+            yield code.of(self.series, sources=names, cause=error)
+
+    def _lasting_failure(self) -> Iterator[Finding]:
+        """A fallback would hide an expired key for good, so a week without official values is told."""
+        official = [name for name in self.errors if SOURCES_BY_NAME[name].rank is Rank.OFFICIAL]
+        if official and self.kind in (Kind.PEAK, Kind.WEATHER_DAILY):
+            age_days = _read(self.settings, days_without_official, self.kind, self.nights.last) or 0
+            if is_reminder_due(age_days):
+                yield Code.SOURCE_FAILING.of(
+                    self.series, source=official[0], days=age_days, cause=self.errors[official[0]]
+                )
 
     def _fetch_history(self) -> None:
         only_gaps_are_left = False
@@ -142,14 +152,14 @@ class _Chain:
                 fetch.postpone(self.settings)
             only_gaps_are_left |= not fetch.days_left
 
-    def _run_in_spare_time(self, settings: Settings, fetch: Fetch, longest_s: float) -> Exception | None:
+    def _run_in_spare_time(self, settings: Settings, fetch: Fetch, longest_s: float) -> PeakcastError | None:
         started = time.monotonic()
         allowed_s = min(longest_s, self.spare_s, self.deadline - started)
         error = self._run(settings, fetch, allowed_s) if allowed_s > 0 else None
         self.spare_s -= time.monotonic() - started
         return error
 
-    def _run(self, settings: Settings, fetch: Fetch, allowed_s: float) -> Exception | None:
+    def _run(self, settings: Settings, fetch: Fetch, allowed_s: float) -> PeakcastError | None:
         try:
             if fetch.days_left:
                 fetch_source(settings, fetch, time.monotonic() + allowed_s)
@@ -157,15 +167,22 @@ class _Chain:
             log.warning("Fetching %s failed. %s", fetch.name, error)
             return error
         finally:
-            self.warnings += rules.from_flags(fetch.source.name, fetch.recent_flags)
+            if flags := dict(sorted(fetch.recent_flags.items())):
+                self.warnings.append(
+                    Code.VALUES_FLAGGED.of(self.series, source=fetch.source.name, flags=flags)
+                )
         return None
 
     def _is_outranked(self, source: Source) -> bool:
         """A day that KMA has not published yet is no reason to mix modelled weather into its record."""
-        return (self.kind, source.service) == (Kind.WEATHER_DAILY, OPEN_METEO.name) and any(
-            other.service != OPEN_METEO.name and _read(self.settings, is_up_to_date, other, self.nights.last)
+        return any(
+            other.rank > source.rank and _read(self.settings, is_up_to_date, other, self.nights.last)
             for other in self.answering
         )
+
+
+def is_reminder_due(age_days: int) -> bool:
+    return age_days > _USUAL_AGE_DAYS and not (age_days - _USUAL_AGE_DAYS) % _REMINDER_DAYS
 
 
 def _fetch_holidays(settings: Settings, nights: Nights, deadline: float) -> None:

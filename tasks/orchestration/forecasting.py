@@ -2,9 +2,8 @@
 
 from datetime import date
 
+from models.findings import Code, Finding
 from models.forecast import Product
-from tasks.monitoring.alerts.problem import Problem
-from tasks.monitoring.alerts.rules.forecasts import status_without
 from tasks.orchestration.declaring import task
 from tasks.orchestration.fan_out import fan_out
 from tasks.publishing.issues import issue_night
@@ -14,18 +13,15 @@ from tasks.store.database import StoreError, StoreUnavailable
 from tasks.store.forecasts import Mode
 
 
-def forecast_every_series(settings: Settings, names: list[str], night: date, mode: Mode) -> list[Problem]:
+def forecast_every_series(settings: Settings, names: list[str], night: date, mode: Mode) -> list[Finding]:
     results = fan_out(
         settings,
         forecast_series,
         issue_night,
         [{"series": name, "night": night, "mode": mode} for name in names],
     )
-    errors = {name: error for name, error in zip(names, results, strict=True) if error}
-    advice = f"Once the cause is dealt with, run `peakcast run --date {night}`."
     return [
-        Problem(f"Could not forecast {name}. {error}", advice, status_without(name, len(errors) < len(names)))
-        for name, error in errors.items()
+        Code.NOT_FORECAST.of(name, cause=error) for name, error in zip(names, results, strict=True) if error
     ]
 
 
@@ -35,7 +31,7 @@ def forecast_series(settings: Settings, series: str, night: date, mode: Mode) ->
         try:
             publish(settings, publisher, night, product)
         except StoreUnavailable as error:
-            raise StoreError(str(error)) from None  # or this task would retry it all again
+            raise StoreError(error.finding) from None  # or this task would retry it all again
 
     issue_night(settings, series, night, mode, publish_with_retries)
 

@@ -13,6 +13,7 @@ from prefect.client.schemas.filters import ArtifactFilter, FlowRunFilter
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
+from models.findings import Finding
 from tasks.monitoring.liveness import GRACE, KILLED, bury_dead_runs
 from tasks.orchestration.declaring import task
 from tasks.orchestration.time_limit import WATCHDOG_LIMIT_S, backfill_limit_s
@@ -25,13 +26,13 @@ TAG = "peakcast"
 _PURGE_BUDGET_S = 60
 
 
-def close_dead_runs(settings: Settings) -> list[Run]:
+def close_dead_runs(settings: Settings) -> list[tuple[Run, Finding]]:
     dead = bury_dead_runs(settings)
-    for run in dead:
+    for run, cause in dead:
         # Not found: it ran against another server.
         with _prefect_if_it_answers() as client, suppress(ObjectNotFound):
             if client.read_flow_run(UUID(run.token)).state.is_running():  # type: ignore[union-attr]
-                client.set_flow_run_state(run.token, Crashed(message=run.problems[-1]), force=True)
+                client.set_flow_run_state(run.token, Crashed(message=str(cause)), force=True)
     return dead
 
 
@@ -68,7 +69,7 @@ def _crash_overdue_runs(client: SyncPrefectClient, settings: Settings) -> None:
             limit_s = backfill_limit_s(settings, first, last)
         if run.state and datetime.now(UTC) - run.state.timestamp > timedelta(seconds=limit_s) + GRACE:
             with suppress(ObjectNotFound):
-                client.set_flow_run_state(run.id, Crashed(message=KILLED), force=True)
+                client.set_flow_run_state(run.id, Crashed(message=str(KILLED)), force=True)
 
 
 def _purge_old_runs(client: SyncPrefectClient, cutoff: datetime) -> None:

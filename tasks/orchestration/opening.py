@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from tasks.monitoring.alerts.problem import Problem
-from tasks.monitoring.liveness import HUNG
+from models.findings import Code, Finding
 from tasks.orchestration.declaring import task
 from tasks.orchestration.housekeeping import close_dead_runs
 from tasks.runtime import clock
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
-from tasks.store.runs import Run, RunStatus, start_run
+from tasks.store.runs import start_run
 from tasks.store.series import select_series
 
 
@@ -21,6 +20,7 @@ class NightRun:
     url: str | None
     only_series: str | None = None
     is_live: bool = False  # It started on the day that it forecasts.
+    issued_at: datetime | None = None  # of an update
 
 
 def night_of(chosen: date | str | None, scheduled_start: datetime | None) -> date:
@@ -37,14 +37,8 @@ def choose_series(settings: Settings, only: str | None) -> list[str]:
 
 
 @task(task_run_name="open the night")
-def open_night(settings: Settings, run: NightRun) -> list[Problem]:
+def open_night(settings: Settings, run: NightRun) -> list[Finding]:
     dead = close_dead_runs(settings)
     with open_store(settings).write() as connection:
-        start_run(connection, run.night, run.token, run.url, run.only_series)
-    return [killed_run(old) for old in dead]
-
-
-def killed_run(run: Run) -> Problem:
-    advice = "Look in the system's log for why, such as a restart or a lack of memory."
-    cause = ", as it hung" if HUNG in run.problems else ""
-    return Problem(f"An earlier run for {run.night} was killed{cause}.", advice, RunStatus.GOOD)
+        start_run(connection, run.night, run.token, run.url, run.only_series, run.issued_at)
+    return [Code.EARLIER_RUN_KILLED.of(day=old.night, cause=cause) for old, cause in dead]

@@ -10,6 +10,7 @@ from datetime import date
 from prefect.utilities.timeout import timeout
 
 from models.errors import PeakcastError
+from models.findings import Code, Finding
 from tasks.runtime.settings import Settings
 
 WATCHDOG_LIMIT_S = 900
@@ -31,13 +32,13 @@ def backfill_limit_s(settings: Settings, first: date, last: date) -> float:
 
 
 @contextmanager
-def time_limit(limit_s: float, on_stuck: Callable[[str], None] = lambda reason: None) -> Iterator[None]:
+def time_limit(limit_s: float, on_stuck: Callable[[Finding], None] = lambda reason: None) -> Iterator[None]:
     """Interrupt the block with an error after `limit_s`.
 
     Compiled code may ignore the interruption. Then `on_stuck` is called with the reason from another thread,
     and a little later the process prints where each thread stands and exits.
     """
-    reason = f"It was still going after {limit_s:g} s, and was ended."
+    reason = Code.TIMED_OUT.of(seconds=limit_s)
     last_word = threading.Timer(limit_s + _GRACE_S, on_stuck, [reason])
     last_word.daemon = True
     last_word.start()
@@ -47,7 +48,7 @@ def time_limit(limit_s: float, on_stuck: Callable[[str], None] = lambda reason: 
         with timeout(limit_s, _Overrun):
             yield
     except _Overrun:
-        raise PeakcastError(f"{reason} If it needs longer, raise PEAKCAST_RUN_TIMEOUT_S.") from None
+        raise PeakcastError(reason) from None
     finally:
         faulthandler.cancel_dump_traceback_later()
         last_word.cancel()

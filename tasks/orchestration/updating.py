@@ -1,16 +1,16 @@
 """The steps of a daytime update."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 
 from models.data.day_table import DAY
-from models.data.series import NATIONAL
-from tasks.monitoring.alerts.messages import alert_night
-from tasks.monitoring.alerts.problem import Problem
-from tasks.monitoring.alerts.rules.outlook import news_of_update
-from tasks.monitoring.summary import read_summaries
+from models.findings import Finding
+from tasks.monitoring.attention import Attention
+from tasks.monitoring.liveness import broke
 from tasks.observations.batch import Kind
+from tasks.orchestration.closing import judge
 from tasks.orchestration.declaring import task
 from tasks.orchestration.fan_out import fan_out
+from tasks.orchestration.opening import NightRun
 from tasks.publishing.issues import issue_update
 from tasks.runtime import clock
 from tasks.runtime.log import NOT_ON_CONSOLE, log
@@ -38,17 +38,17 @@ def choose_series_to_update(settings: Settings, only: str | None, issued_at: dat
     with open_store(settings).read() as connection:
         for series in select_series(connection, only):
             newest = newest_time(connection, Kind.HOURLY, series.name, day + DAY)
-            if only or (newest and (series.name == NATIONAL.name or newest.date() == day)):
+            if only or (newest and (series.is_national or newest.date() == day)):
                 chosen.append(series.name)
     return chosen
 
 
-def update_every_series(settings: Settings, names: list[str], issued_at: datetime) -> list[Problem]:
+def update_every_series(settings: Settings, names: list[str], issued_at: datetime) -> list[Finding]:
     results = fan_out(
         settings, update_series, issue_update, [{"series": name, "issued_at": issued_at} for name in names]
     )
     return [
-        Problem(f"{name}: {error}", status=RunStatus.FAILED)
+        broke(issued_at, RunStatus.FAILED, error.finding).about(name)
         for name, error in zip(names, results, strict=True)
         if error
     ]
@@ -59,29 +59,9 @@ def update_series(settings: Settings, series: str, issued_at: datetime) -> None:
     issue_update(settings, series, issued_at)
 
 
-@task(task_run_name="tell the news")
-def tell_news(
-    settings: Settings, names: list[str], issued_at: datetime, found: list[Problem], run_url: str | None
-) -> None:
-    """An outage is no news: the night's forecast stands, and the next night tells of it if it lasts."""
-    for problem in found:
-        log.warning("%s", problem.what)
-    news = [problem for problem in found if problem.urgent]
-    for name in names:
-        (before,), (after,) = (
-            read_summaries(settings, issued_at.date(), name, until)
-            for until in (issued_at - timedelta(seconds=1), issued_at)
-        )
-        log.info("%s", after.headline(), extra=NOT_ON_CONSOLE)
-        news += news_of_update(before, after, settings)
-    if news:
-        alert_night(settings, issued_at.date(), news, run_url)
-
-
-def alert_broken_update(settings: Settings, issued_at: datetime, reason: str, run_url: str | None) -> None:
-    """Once a day, however many updates fail. The night's forecast stands."""
-    what = f"The update of {issued_at:%H:%M} failed. {reason}".strip()
-    advice = (
-        f"Once the cause is dealt with, run `peakcast run --date {issued_at.date()} --at {issued_at:%H:%M}`."
-    )
-    alert_night(settings, issued_at.date(), [Problem(what, advice, RunStatus.GOOD, "update")], run_url)
+@task(task_run_name="judge the day")
+def judge_update(settings: Settings, run: NightRun, found: list[Finding], names: list[str]) -> Attention:
+    attention = judge(settings, run, found, names)
+    for verdict in attention.verdicts:
+        log.info("%s", verdict.summary.headline(), extra=NOT_ON_CONSOLE)
+    return attention

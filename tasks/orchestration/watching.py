@@ -1,18 +1,18 @@
 """Notice a night that has no forecast, or one spoilt by an outage, and nobody working on it."""
 
+from dataclasses import replace
 from datetime import date
 
 from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter
 
+from models.findings import Code, Finding, Severity
 from tasks.monitoring.alerts import outbox
-from tasks.monitoring.alerts.messages import alert_night
-from tasks.monitoring.alerts.problem import Problem
+from tasks.monitoring.alerts.messages import alert_finding
+from tasks.monitoring.attention import read_attention
 from tasks.monitoring.liveness import is_alive, is_overdue
-from tasks.monitoring.summary import is_out, read_summaries
 from tasks.orchestration.declaring import task
 from tasks.orchestration.housekeeping import close_dead_runs
-from tasks.orchestration.opening import killed_run
 from tasks.runtime import clock
 from tasks.runtime.log import log
 from tasks.runtime.settings import Settings
@@ -22,26 +22,23 @@ from tasks.store.runs import Run, RunStatus, read_runs
 NIGHTLY_DEPLOYMENT = "peakcast-nightly/nightly"
 
 
-def why_unfinished(settings: Settings, night: date) -> Problem | None:
+def why_unfinished(settings: Settings, night: date) -> Finding | None:
     """None if the night has ended well or is under way."""
     runs = _whole_runs(settings, night)
-    advice = "A new run has been started. Check with `peakcast status` that it publishes."
     if living := [run for run in runs if is_alive(settings, run)]:
         if not is_overdue(settings, living[0]):
             return None
-        what = f"The run for {night} has been going since {living[0].started_at:%H:%M} and seems to hang."
-        return Problem(what, advice, RunStatus.FAILED)
+        return Code.RUN_HANGS.of(day=night, at=f"{living[0].started_at:%H:%M}")
     if runs and runs[0].status not in (RunStatus.GOOD, RunStatus.DEGRADED):
         status = RunStatus.CRASHED if runs[0].status is RunStatus.RUNNING else runs[0].status
-        return Problem(
-            " ".join([f"The run for {night} ended as {status}.", *runs[0].problems]), advice, status
+        return Code.RUN_ENDED_BADLY.of(
+            day=night, status=status, cause=runs[0].findings or " ".join(runs[0].problems)
         )
-    if is_out(read_summaries(settings, night)):
+    if read_attention(settings, night).is_out:
         return None
     with open_store(settings).read() as connection:
         has_run = bool(read_runs(connection, night))
-    what = f"The run for {night} left out a series." if has_run else f"No run started for {night}."
-    return Problem(what, advice, RunStatus.FAILED)
+    return (Code.SERIES_LEFT_OUT if has_run else Code.NO_RUN).of(day=night)
 
 
 def is_worth_another_try(settings: Settings, night: date) -> bool:
@@ -88,13 +85,13 @@ def watch_night(settings: Settings, night: date, url: str | None, is_due: bool =
         problem = why_unfinished(settings, night) if is_due else None
         should_retry = is_worth_another_try(settings, night)
     except StoreError as error:
-        alert_night(settings, night, [Problem(str(error), status=RunStatus.FAILED)], url)
+        alert_finding(settings, night, replace(error.finding, severity=Severity.FAILED), url)
         raise
     # Whoever cancelled the run meant it, and has been told.
-    if problem and problem.status is not RunStatus.CANCELLED:
-        alert_night(settings, night, [problem], url)
+    if problem and (status := problem.params.get("status")) != RunStatus.CANCELLED:
+        alert_finding(settings, night, problem, url, status)
         should_retry = True
-    for run in dead:
-        alert_night(settings, run.night, [killed_run(run)], run.url)
+    for run, cause in dead:
+        alert_finding(settings, run.night, Code.EARLIER_RUN_KILLED.of(day=run.night, cause=cause), run.url)
     if should_retry:
         start_night(night)

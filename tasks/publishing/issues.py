@@ -1,16 +1,17 @@
 """All of one series' products for a night, an update or a stretch of past nights, without Prefect."""
 
 from collections.abc import Callable
-from datetime import date, datetime, time
+from datetime import date, datetime
 
 from models.errors import PeakcastError
-from models.forecast import DAY_PRODUCTS, PRODUCTS, Product
+from models.findings import Code
+from models.forecast import Product
 from tasks.publishing.publisher import Publisher
 from tasks.runtime import clock
 from tasks.runtime.log import log, track
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
-from tasks.store.forecasts import Mode, find_forecast, find_update
+from tasks.store.forecasts import Mode, read_issues, standing
 from tasks.store.runs import Result
 
 
@@ -23,31 +24,38 @@ def issue_night(
 ) -> None:
     """A product that cannot be stored does not stop the others, and is raised after them."""
     publisher, errors = Publisher(settings, series, night, night, mode), {}
-    for product in PRODUCTS:
+    for product in publisher.products:
         try:
             publish(publisher, night, product)
         except PeakcastError as error:
             errors[product] = error
     for product, failure in errors.items():
-        raise type(failure)(f"The {product} forecast could not be stored. {failure}")
-    # An update stands before the night's forecast, so one made before this repair would hide it.
-    if mode is Mode.LIVE and night == clock.today() and _has_outdated_update(settings, series, night):
-        issue_update(settings, series, clock.now().replace(second=0, microsecond=0))
+        raise type(failure)(Code.NOT_STORED.of(product=product, cause=failure))
+    _renew_update(settings, publisher, night, mode)
 
 
-def _has_outdated_update(settings: Settings, series: str, night: date) -> bool:
+def _renew_update(settings: Settings, publisher: Publisher, night: date, mode: Mode) -> None:
+    """A new revision of the night displaces its updates, and the hours they had seen must not be lost."""
     with open_store(settings).read() as connection:
-        update = find_update(connection, series, Product.HOURLY, datetime.combine(night, time.max))
-        own = update and find_forecast(connection, series, Product.HOURLY, night)
-    return bool(update and own and own.revision > update.revision)
+        by_product = read_issues(connection, [publisher.series_name], night).values()
+    displaced = [
+        issue.label.issued_at
+        for issues in by_product
+        for issue in issues
+        if issue.label.issued_at and not standing(issues)[-1].label.issued_at
+    ]
+    if displaced:
+        is_today = mode is Mode.LIVE and night == clock.today()
+        now = clock.now().replace(second=0, microsecond=0)
+        issue_update(settings, publisher.series_name, now if is_today else max(displaced))
 
 
 def issue_update(settings: Settings, series: str, issued_at: datetime) -> None:
     day = issued_at.date()
     publisher = Publisher(settings, series, day, day, Mode.UPDATE, issued_at.time())
-    outcomes = [publisher.publish(day, product) for product in DAY_PRODUCTS]
+    outcomes = [publisher.publish(day, product) for product in publisher.day_products]
     if failed := [outcome for outcome in outcomes if outcome.result is Result.FAILED]:
-        raise PeakcastError(failed[0].reason)
+        raise PeakcastError(failed[0].cause)
 
 
 def issue_past_nights(settings: Settings, series: str, nights: list[date]) -> None:
@@ -56,5 +64,6 @@ def issue_past_nights(settings: Settings, series: str, nights: list[date]) -> No
     pending = [night for night in nights if not publisher.is_done(night)]
     log.info("%s: %d of the %d nights from %s are to do.", series, len(pending), len(nights), nights[0])
     for night in track(pending, f"Backfilling {series}"):
-        for product in PRODUCTS:
+        for product in publisher.products:
             publisher.publish(night, product)
+        _renew_update(settings, publisher, night, Mode.BACKFILL)

@@ -32,15 +32,6 @@ def label_forecast(known: Known, product: Product, mode: Mode, forecast: Forecas
         shortfalls=shortfalls,
         notes=[str(finding) for finding in findings if finding.severity < Severity.DEGRADED],
         inputs=summarise_inputs(known) if is_long_range else {},
+        findings=findings,
         issued_at=datetime.combine(known.day, known.issue_time) if mode is Mode.UPDATE else None,
     )
-
-
-# Shortfalls are stored as sentences, by every release, so only their words tell their kind.
-def is_fallback(shortfall: str) -> bool:
-    return "' could not be used: " in shortfall
-
-
-def lacks_fresh_inputs(label: Label) -> bool:
-    """Whether another fetch might mend the forecast."""
-    return label.load_origin == "stale" or any("weather" in shortfall for shortfall in label.shortfalls)

@@ -21,7 +21,7 @@ def digest_operator_files(plan: Plan, calendar: Calendar) -> str:
     sectors = [(s.name, s.curve.tolist(), sorted(s.energy_by_year.items())) for s in plan.sectors]
     facts = (sorted(plan.annual_energy.items()), sectors, plan.sales_pulses, plan.fine_step_minutes)
     return hashlib.sha256(
-        repr((facts, sorted(calendar.declared.items()), calendar.closed_weekdays)).encode()
+        repr((facts, sorted(calendar.declared.items()), calendar.closed_weekdays, calendar.country)).encode()
     ).hexdigest()[:16]
 
 
@@ -33,6 +33,7 @@ def summarise_inputs(known: Known) -> dict[str, Any]:
         "operator_files": digest_operator_files(known.plan, known.calendar),
         "version": _VERSION,
         "stations": list(known.series.stations),
+        "weights": str(known.series.weights().tolist()),
         "sales_months": str(len(known.sales)),
         "sales_last_year": float(known.sales.iloc[-12:].sum()),
     }

@@ -8,6 +8,7 @@ from models.data.day_table import DAY, days_from
 from models.forecast import DAY_PRODUCTS, PRODUCTS, Product
 from tasks.store.forecasts import first_night_run
 from tasks.store.runs import Result, read_outcomes
+from tasks.store.series import get_series
 
 
 def missed_nights(connection: sa.Connection, series: str, tonight: date, look_back_nights: int) -> list[date]:
@@ -18,13 +19,14 @@ def missed_nights(connection: sa.Connection, series: str, tonight: date, look_ba
     first, last = max(began, tonight - look_back_nights * DAY), tonight - DAY
     outcomes = read_outcomes(connection, series, first, last)
     # A lesser product that failed has had its alert, and would only fail again every night.
-    finished = {outcome.night for outcome in outcomes if outcome.product is PRODUCTS[-1]}
-    published = {(o.night, o.product) for o in outcomes if o.result is Result.PUBLISHED}
+    products = list(filter(get_series(connection, series).gets, PRODUCTS))
+    finished = {outcome.night for outcome in outcomes if outcome.product is products[-1]}
+    published = {(o.night, o.product) for o in outcomes if o.result in (Result.PUBLISHED, Result.KEPT)}
     skipped = {o.night for o in outcomes if o.product is Product.PEAK and o.result is Result.SKIPPED}
 
     def is_out(night: date) -> bool:
         """A site that is metered for a few hours a day has no peaks."""
-        return (night, Product.HOURLY if night in skipped else Product.PEAK) in published
+        return (night, Product.HOURLY if night in skipped else products[0]) in published
 
     return [night for night in days_from(first, last) if not (night in finished and is_out(night))]
 

@@ -23,7 +23,7 @@ from tasks.store.history_reader import load_history_despite_mistakes
 from tasks.store.observations import last_row_ids
 from tasks.store.runs import ProductOutcome, Result, read_outcomes, record_outcome
 
-_RECORD_YEARS = 3
+_RECORD_DAYS = 3 * 365
 
 
 class Publisher:
@@ -46,9 +46,11 @@ class Publisher:
         self._history, mistakes = load_history_despite_mistakes(
             settings, series_name, first_night, last_night, issue_time
         )
+        self.products = [product for product in PRODUCTS if self._history.series.gets(product)]
+        self.day_products = [product for product in self.products if product in DAY_PRODUCTS]
         self._ignored_files = [Code.FILE_IGNORED.of(cause=mistake) for mistake in mistakes]
         files = digest_operator_files(self._history.plan, self._history.calendar)
-        self._inputs_version = f"{version('peakcast')} {row_ids} {self._history.series.stations} {files}"
+        self._inputs_version = f"{version('peakcast')} {row_ids} {self._history.series} {files}"
         self._models = Models()
         self._known: Known | None = None
 
@@ -59,7 +61,7 @@ class Publisher:
         """Whether the night has been through already, without a failure, on these very inputs."""
         with self._store.read() as connection:
             outcomes = read_outcomes(connection, self.series_name, night, night, self._inputs_version)
-        return sum(outcome.result is not Result.FAILED for outcome in outcomes) == len(PRODUCTS)
+        return sum(outcome.result is not Result.FAILED for outcome in outcomes) >= len(self.products)
 
     def publish(self, night: date, product: Product) -> ProductOutcome:
         if self._known is None or self._known.day != night:
@@ -79,13 +81,9 @@ class Publisher:
         except ModelError as error:
             result = Result.SKIPPED if isinstance(error, NotEnoughHistory) else Result.FAILED
             return self._record(
-                ProductOutcome(self.series_name, night, product, result, reason=masked(str(error)))
+                ProductOutcome(self.series_name, night, product, result, cause=error.finding.edited(masked))
             )
-        if product is Product.MINIMUM:
-            forecast = replace(
-                forecast,
-                details={**forecast.details, "record_low": _record_low(self._models.issue(known).repaired)},
-            )
+        forecast = _with_record(forecast, product, self._models.issue(known).repaired)
         # A retry whose weather was fetched hours into the day must not replace the live record.
         has_hindsight = was_run and self._mode is Mode.LIVE and known.target_weather[0].age_h <= -1
         mode = Mode.RERUN if has_hindsight else self._mode
@@ -125,7 +123,15 @@ class Publisher:
         return outcome
 
 
-def _record_low(known: Known) -> float | None:
-    """The lowest hour of the last three years, given a year of hours."""
-    hours = known.hourly.window(known.day - _RECORD_YEARS * 365 * DAY, known.day)
-    return float(np.nanmin(hours)) if np.isfinite(hours).any(axis=1).sum() >= 365 else None
+def _with_record(forecast: Forecast, product: Product, known: Known) -> Forecast:
+    """With the highest peak or the lowest hour of the last three years, given a year of them."""
+    if product not in (Product.PEAK, Product.MINIMUM):
+        return forecast
+    name, table, extreme = (
+        ("record_high", known.peak, np.nanmax)
+        if product is Product.PEAK
+        else ("record_low", known.hourly, np.nanmin)
+    )
+    loads = table.window(known.day - _RECORD_DAYS * DAY, known.day).reshape(_RECORD_DAYS, -1)
+    record = float(extreme(loads)) if np.isfinite(loads).any(axis=1).sum() >= 365 else None
+    return replace(forecast, details={**forecast.details, name: record})

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tasks.monitoring.summary import show
+from models.wording import show
 
 Step = Literal["hour", "day", "month", "percent"]
 

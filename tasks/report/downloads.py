@@ -1,6 +1,6 @@
 """The rows behind the charts: those of `export`, one night's forecast, errors and duration curves."""
 
-from datetime import date, datetime, time
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from tasks.observations.batch import Kind
 from tasks.publishing.exports import EXPORTS, export_table, format_times
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
-from tasks.store.forecasts import DECIMALS, find_forecast, find_update, read_values
+from tasks.store.forecasts import DECIMALS, find_forecast, read_issues, read_values, standing
 from tasks.store.nights import read_errors
 from tasks.store.schema.forecasts import newest_values
 from tasks.store.schema.weather_forecasts import weather_forecasts
@@ -104,17 +104,15 @@ def _of_night(
     first: date | None,
     end: date | None,
 ) -> pd.DataFrame:
-    """The day's last update, and the night's own forecast for the hours before it."""
-    issues = (
-        find_forecast(connection, series_name, product, night, product in LONG_RANGE),
-        find_update(connection, series_name, product, datetime.combine(night, time.max)),
-    )
+    """Each time from the last issue of that day that has it."""
+    issues = standing(read_issues(connection, [series_name], night)[series_name, product])
+    if not issues and product in LONG_RANGE:
+        issues = list(filter(None, [find_forecast(connection, series_name, product, night, or_earlier=True)]))
     tables = [
         read_values(connection, issue.id).assign(
             unit=issue.label.unit, model=issue.label.model, quality=issue.label.quality.value
         )
         for issue in issues
-        if issue
     ]
     if not tables:
         return pd.DataFrame(columns=EXPORT_COLUMNS)

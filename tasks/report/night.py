@@ -13,7 +13,7 @@ from tasks.monitoring.summary import NightSummary
 from tasks.observations.batch import Kind
 from tasks.report.location import link
 from tasks.runtime.settings import Settings
-from tasks.store.forecasts import find_forecast, read_values
+from tasks.store.forecasts import read_values
 from tasks.store.observations import read_current
 
 WEEK = 7 * DAY
@@ -39,10 +39,7 @@ class Night:
 
     def before_update(self, product: Product) -> pd.DataFrame | None:
         """The night's own forecast, if the summary holds a daytime update of it."""
-        published = self.summary.forecasts.get(product)
-        if not (published and published.label.issued_at):
-            return None
-        own = find_forecast(self.connection, self.summary.series.name, product, self.day)
+        own = self.summary.before_update.get(product)
         return read_values(self.connection, own.id) if own else None
 
     @cached_property

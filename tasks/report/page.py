@@ -1,5 +1,6 @@
 """Fill a template, in the chosen language."""
 
+import re
 import tomllib
 from functools import cache, partial
 from importlib.resources import files
@@ -8,11 +9,11 @@ from typing import Any
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup, escape
 
+from models.wording import show, term
 from tasks.files.writing import write_atomically
-from tasks.monitoring.summary import show
 from tasks.report.location import link
-from tasks.runtime.language import translate, translate_term
 from tasks.runtime.settings import Settings
 
 
@@ -36,10 +37,15 @@ def _environment(language: str) -> jinja2.Environment:
     environment.tests["known"] = lambda value: not isinstance(value, jinja2.Undefined) and pd.notna(value)
     environment.filters.update(
         show=show,
-        translate=partial(translate, language=language),
-        term=partial(translate_term, language=language),
+        with_code=_with_code,
+        term=partial(term, language=language),
     )
     return environment
+
+
+def _with_code(text: str) -> Markup:
+    """A sentence, with a capital at its start and its commands set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text[:1].upper() + text[1:]))))
 
 
 def draw_page(settings: Settings, template: str, **values: Any) -> str:

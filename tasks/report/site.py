@@ -3,13 +3,13 @@
 from collections import Counter
 from datetime import date
 from http import HTTPStatus
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from models.data.series import NATIONAL
-from tasks.report.morning import draw_report, latest_summary
+from tasks.monitoring.attention import read_attention
+from tasks.report.morning import draw_report
 from tasks.report.overview import overview_rows
 from tasks.report.page import draw_page
-from tasks.report.problems import shared_problems, standing_run
 from tasks.runtime import clock
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
@@ -36,20 +36,23 @@ def report_page(settings: Settings, series_name: str | None, night: date | None)
         if name not in names:
             return message_page(settings, "no_such_series", HTTPStatus.NOT_FOUND)
         day = night or newest.get(name) or clock.today()
-        last_run = standing_run(read_runs(connection, last_nights=1), name)
-        navigation = {
+        last_run = next(
+            (run for run in read_runs(connection, last_nights=1) if run.only_series in (None, name)), None
+        )
+        navigation: dict[str, Any] = {
             "names": [each for each in names if each != NATIONAL.name or each in newest or each == name],
             "night": day,
             "earlier": nearest_night(connection, name, day, later=False),
             "later": nearest_night(connection, name, day, later=True),
-            "is_overdue": night is None and name in newest and day < clock.night_due(),
-            "later_run": last_run if night is None and last_run and last_run.night > day else None,
+            "later_run": last_run if last_run and last_run.night > day == newest.get(name) else None,
         }
         had_run = bool(read_runs(connection, day))
-    summary = latest_summary(settings, name, day)
+    attention = read_attention(settings, day, [name])
+    (verdict,), summary = attention.verdicts, attention.verdicts[0].summary
+    navigation["elsewhere"] = sum(finding not in verdict.findings for finding in attention.shared)
     is_known = night is None or had_run or summary.outcomes or summary.has_forecast
     return Page(
-        draw_report(settings, summary, navigation), HTTPStatus.OK if is_known else HTTPStatus.NOT_FOUND
+        draw_report(settings, verdict, navigation), HTTPStatus.OK if is_known else HTTPStatus.NOT_FOUND
     )
 
 
@@ -66,8 +69,8 @@ def overview_page(settings: Settings, night: date | None) -> Page:
         day = night or max([*newest_nights(connection).values(), *run_nights], default=None)
         if day is None:
             return message_page(settings, "nothing_yet", HTTPStatus.OK)
-        rows = overview_rows(connection, day)
-        problems = shared_problems(standing_run(read_runs(connection, day), None), list_series(connection))
+        attention = read_attention(settings, day)
+        rows = overview_rows(connection, attention)
         navigation = {
             "night": day,
             "earlier": nearest_night(connection, None, day, later=False),
@@ -77,8 +80,8 @@ def overview_page(settings: Settings, night: date | None) -> Page:
         settings,
         "overview.html.j2",
         rows=rows,
-        counts=Counter(row["state"] for row in rows),
-        problems=problems,
+        counts=Counter(row["verdict"].state for row in rows),
+        attention=attention,
         navigation=navigation,
     )
     return Page(html)

@@ -37,7 +37,7 @@ def masked(text: str) -> str:
 def masked_error(error: Exception) -> PeakcastError:
     """A copy that is safe to store or show. An error that is not one of ours has its traceback logged."""
     if isinstance(error, PeakcastError):
-        return type(error)(masked(str(error)))
+        return type(error)(error.finding.edited(masked))
     log.error("%s", "".join(traceback.format_exception(error)))
     return PeakcastError(masked(f"Unexpected {type(error).__name__}: {error}"))
 

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from typing import TYPE_CHECKING
 
 from models.data.weather import MAX_LEAD
-from tasks.observations.batch import Batch, Kind
+from tasks.observations.batch import Batch, Kind, Rank
 from tasks.runtime.settings import Settings
 
 if TYPE_CHECKING:
@@ -62,13 +62,18 @@ class Source:
     history_days_a_night: int | None = None  # where the service's limits allow no more
     is_extra: bool = False  # tonight's forecast does without it, so its failure is never the night's
     issues: Issues | None = None  # of a source that serves one forecast, and not any range of days
+    rank: Rank = Rank.OFFICIAL  # of the values that make it unnecessary to ask
+    is_fleeting: bool = False  # it turns down a request for the days that it no longer keeps
+    has_hindsight: bool = False  # asked about a past night, it answers with what it knows now
+    overlap_days: int = 0  # of better values, to ask for once, so that its offset from them can be learnt
+    days_a_night: int = 1  # the days that must be asked for, to get one night's forecast
 
 
 @dataclass(frozen=True)
 class Issues:
     """When a forecast source has nothing to add."""
 
-    stored_as: tuple[str, ...]  # how the names start under which the archive may have the same forecast
+    stored_as: tuple[str, ...]  # the names under which the archive may have the same forecast
     current: Callable[[datetime], tuple[datetime, datetime]]  # the first and last issue good for a moment
 
 

@@ -13,6 +13,7 @@ from typing import Any, Self
 import requests
 import urllib3
 
+from models.findings import Code
 from tasks.runtime import clock
 from tasks.runtime.addresses import loopback_host
 from tasks.runtime.network import certificate_bundle
@@ -69,7 +70,7 @@ class Client:
         """`rest_s` lengthens the pause before the service's next request, after a costly one."""
         if service.key_parameter:
             if not service.has_key(self.settings):
-                raise RefusedError(f"{service.title}: there is no key. Set {service.key_setting}.")
+                raise RefusedError(service.says(Code.NO_KEY.of(key_setting=service.key_setting)))
             query = {service.key_parameter: service.key(self.settings), **query}
         reply = self._exchange(service, path, {"method": "GET", "params": query}, rest_s)
         return self._read(reply, parse)
@@ -84,12 +85,12 @@ class Client:
         try:
             return read_reply(reply, parse, self.settings.secrets())
         except SourceError as error:
-            kind, message = type(error), str(error)
+            kind, cause = type(error), error.finding
         # Any other error says all that its reply did.
         is_unreadable = reply.is_web_page or (reply.status == HTTPStatus.OK and kind is TransientError)
         if is_unreadable and (path := keep_reply(self.settings, reply)):
-            message += f" The reply is kept in {path}"
-        raise kind(message)
+            cause = Code.REPLY_KEPT.of(cause=cause, path=path)
+        raise kind(cause)
 
     def _exchange(self, service: Service, path: str, arguments: dict[str, Any], rest_s: float = 0.0) -> Reply:
         url = service.url(self.settings) + path
@@ -101,7 +102,7 @@ class Client:
             arguments["verify"] = bundle
         allowed_s = min(self.settings.request_timeout_s, self._seconds_left())
         if allowed_s <= 0:
-            raise TransientError(f"{service.title}: not asked, as the time for fetching has run out.")
+            raise TransientError(service.says(Code.OUT_OF_TIME.of()))
 
         # Socket timeouts start afresh with each byte and do not cover the name look-up. Only waiting
         # for another thread bounds the whole request.
@@ -157,8 +158,11 @@ def _download(
                     return _timeout(service, allowed_s)
                 if len(body) > LARGEST_REPLY_BYTES:
                     return RefusedError(
-                        f"{service.title}: the reply is over {LARGEST_REPLY_BYTES >> 20} MB, far more than "
-                        f"was asked for. Check {service.url_setting}."
+                        service.says(
+                            Code.REPLY_TOO_LARGE.of(
+                                megabytes=LARGEST_REPLY_BYTES >> 20, url_setting=service.url_setting
+                            )
+                        )
                     )
             return Reply(service, response.status_code, bytes(body), _made_at(response))
     except _TRANSPORT_ERRORS as error:
@@ -175,27 +179,19 @@ def _made_at(response: requests.Response) -> datetime | None:
 def _explain(service: Service, error: Exception, allowed_s: float) -> SourceError:
     if isinstance(error, requests.Timeout | urllib3.exceptions.TimeoutError):
         return _timeout(service, allowed_s)
+    kind: type[SourceError] = TransientError
     if "CERTIFICATE_VERIFY_FAILED" in str(error):
-        return RefusedError(
-            f"{service.title}: its certificate could not be verified. Check {service.url_setting} and this "
-            "machine's clock; behind a company proxy, name its certificate in PEAKCAST_CA_BUNDLE."
-        )
-    if isinstance(error, requests.exceptions.ProxyError | requests.exceptions.InvalidProxyURL):
-        return TransientError(
-            f"{service.title}: the proxy could not be reached, or refused the request. If this lasts, check "
-            "https_proxy, with its user and password."
-        )
-    if isinstance(error, ValueError):
-        return RefusedError(f"{service.title}: {service.url_setting} is not a usable address. Correct it.")
-    if isinstance(error, requests.exceptions.SSLError):
-        return TransientError(f"{service.title}: the TLS handshake failed.")
-    if isinstance(error, requests.ConnectionError):
-        return TransientError(
-            f"{service.title}: the connection could not be made, or closed with no reply. If this lasts, "
-            f"check the network and {service.url_setting}."
-        )
-    return TransientError(f"{service.title}: the reply was cut short or damaged on the way.")
+        kind, code = RefusedError, Code.BAD_CERTIFICATE
+    elif isinstance(error, requests.exceptions.ProxyError | requests.exceptions.InvalidProxyURL):
+        code = Code.NO_PROXY
+    elif isinstance(error, ValueError):
+        kind, code = RefusedError, Code.BAD_ADDRESS
+    elif isinstance(error, requests.exceptions.SSLError):
+        code = Code.NO_HANDSHAKE
+    else:
+        code = Code.NO_CONNECTION if isinstance(error, requests.ConnectionError) else Code.REPLY_CUT
+    return kind(service.says(code.of(url_setting=service.url_setting)))
 
 
 def _timeout(service: Service, allowed_s: float) -> TransientError:
-    return TransientError(f"{service.title}: timed out, with no whole reply in {allowed_s:.3g} s.")
+    return TransientError(service.says(Code.NO_REPLY.of(seconds=allowed_s)))

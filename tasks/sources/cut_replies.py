@@ -6,6 +6,7 @@ from datetime import date, time, timedelta
 import pandas as pd
 
 from models.data.day_table import DAY
+from models.findings import Code
 from tasks.sources.base import Request
 from tasks.sources.errors import ShortReply
 from tasks.sources.rows import inside, joined
@@ -61,4 +62,4 @@ def fetch_uncut(
         return rows
     if overlaps and is_whole(rest):
         return joined([rows, rest[~rest["time"].isin(rows["time"])]])
-    raise ShortReply(f"{title}: the reply for {request.first} to {request.last} was cut short.")
+    raise ShortReply(Code.OF.of(name=title, cause=Code.RANGE_CUT.of(first=request.first, last=request.last)))

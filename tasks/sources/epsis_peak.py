@@ -7,6 +7,7 @@ from http import HTTPStatus
 
 import pandas as pd
 
+from models.findings import Code
 from tasks.observations.batch import Batch, Kind
 from tasks.sources.base import Request, Source, always, day_before
 from tasks.sources.client import Client
@@ -34,7 +35,7 @@ def peak_hour(stamp: str) -> float:
 def parse(reply: Reply) -> pd.DataFrame:
     # This reply opens with declarations, so a blank one says nothing about which days exist.
     if reply.status == HTTPStatus.OK and not reply.text.strip():
-        raise TransientError("the reply is blank.")
+        raise TransientError(Code.REPLY_CUT.of())
     return table(
         {
             "time": datetime(int(row["year"]), int(row["month"]), int(row["day"])),

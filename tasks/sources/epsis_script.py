@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from models.findings import Code
 from tasks.sources.errors import TransientError
 from tasks.sources.reply import Reply, require_success
 
@@ -18,12 +19,12 @@ def grid_rows(reply: Reply) -> Iterator[dict[str, str]]:
     require_success(reply)
     script = reply.text
     if script.strip() and "gridData" not in script:
-        raise TransientError("the reply is cut short, or is not the grid of data that was asked for.")
+        raise TransientError(Code.REPLY_CUT.of())
     position = 0
     for push in _PUSH.finditer(script):
         if script.find("gridData.push", position, push.start()) >= 0:
-            raise TransientError("a row of the reply is damaged.")
+            raise ValueError("a row of the reply is damaged")
         yield dict(_ASSIGNMENT.findall(script, position, push.start()) + _LITERAL.findall(push[1]))
         position = push.end()
     if _UNFINISHED_ROW.search(script, position):
-        raise TransientError("the reply was cut short in the middle of a row.")
+        raise TransientError(Code.REPLY_CUT.of())

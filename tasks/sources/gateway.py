@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
 
+from models.findings import Code
 from tasks.sources.client import Client
 from tasks.sources.errors import NoData, SourceError, TransientError
 from tasks.sources.reply import (
@@ -60,7 +61,7 @@ def fetch_records(
             return records
         if not page.records:
             break
-    raise TransientError(f"{service.title}: the pages ended after {len(records)} of {page.total} rows.")
+    raise TransientError(service.says(Code.PAGES_CUT.of(count=len(records), total=page.total)))
 
 
 def parse_page(reply: Reply, read_item: Callable[[Item], Record]) -> Page:
@@ -76,7 +77,7 @@ def parse_page(reply: Reply, read_item: Callable[[Item], Record]) -> Page:
         raise _code_error(reply.service, code, str(header.get("resultMsg", "")))
     require_success(reply)
     if not header:
-        raise TransientError("the reply is cut short, or is not the document that was asked for.")
+        raise TransientError(Code.REPLY_CUT.of())
 
     body = response.get("body") or {}
     items = body.get("items") or []
@@ -106,7 +107,7 @@ def _code_error(service: Service, code: int, said: str) -> SourceError:
         return key_error(service, detail)
     if code in _REFUSALS:
         return _REFUSALS[code](service, detail)
-    return TransientError(f"the service failed ({detail})")
+    return TransientError(Code.SERVICE_FAILED.of(detail=detail))
 
 
 def _document(reply: Reply) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from models.findings import Code
 from tasks.observations.batch import Batch, Kind
 from tasks.sources.base import Request, Source
 from tasks.sources.client import Client
@@ -41,17 +42,17 @@ def parse(reply: Reply) -> pd.DataFrame:
         raise status_error(reply.service, status, str(document.get("errMsg", "")))
     require_success(reply)
     if not document:
-        raise TransientError("the reply is cut short, or is not the document that was asked for.")
+        raise TransientError(Code.REPLY_CUT.of())
     if not document.get("totData"):
         if document.get("data") or not document.keys() & {"totData", "data"}:
-            raise TransientError("the reply has no national totals.")
+            raise ValueError("the reply has no national totals")
         raise NoData("the month is not out yet.")
 
     classes = [row for row in document["totData"] if row["cntr"].replace(" ", "") not in _TOTAL_ROW_NAMES]
     months = {datetime(int(row["year"]), int(row["month"]), 1) for row in classes}
     sales_gwh = sum(number(row["powerUsage"]) for row in classes) / _KWH_PER_GWH
     if len(months) != 1 or math.isnan(sales_gwh):
-        raise TransientError("the reply's totals are incomplete, or are not of one month.")
+        raise ValueError("the reply's totals are incomplete, or are not of one month")
     return table([{"time": months.pop(), "value": sales_gwh}])
 
 

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from models.findings import Code
 from tasks.observations.batch import Batch, Kind
 from tasks.sources.base import Request, Source, day_before
 from tasks.sources.client import Client
@@ -48,13 +49,13 @@ def _data_lines(reply: Reply, width: int) -> Iterator[list[str]]:
     raise_hub_error(reply)
     require_success(reply)
     if _END_MARK not in reply.text:
-        raise TransientError("the reply was cut short: its end mark is missing.")
+        raise TransientError(Code.REPLY_CUT.of())
     for line in reply.text.splitlines():
         fields = line.replace(",", " ").split()
         if not fields or fields[0].startswith("#"):
             continue
         if len(fields) < width:
-            raise TransientError(f"a row has {len(fields)} fields where {width} are expected.")
+            raise ValueError(f"a row has {len(fields)} fields where {width} are expected")
         yield fields
 
 

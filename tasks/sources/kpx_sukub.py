@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from models.findings import Code
 from tasks.observations.batch import Batch, Kind, Rank
 from tasks.sources.base import Request, Source, always, day_before
 from tasks.sources.client import Client
@@ -23,9 +24,9 @@ def parse(reply: Reply) -> pd.DataFrame:
     lines = list(csv.reader(line for line in reply.text.splitlines() if line.strip()))
     headings = [cell.replace(" ", "") for cell in lines[0] if cell.strip()] if lines else []
     if _TIME_HEADING not in headings or _LOAD_HEADING not in headings:
-        raise TransientError("the reply is cut short, or is not the table of load that was asked for.")
+        raise TransientError(Code.REPLY_CUT.of())
     if any(len(cells) < len(headings) for cells in lines):
-        raise TransientError("the reply was cut short in the middle of a row.")
+        raise TransientError(Code.REPLY_CUT.of())
     time_at, load_at = headings.index(_TIME_HEADING), headings.index(_LOAD_HEADING)
     return table({"time": moment(cells[time_at]), "value": number(cells[load_at])} for cells in lines[1:])
 

@@ -14,7 +14,7 @@ from tasks.runtime import clock
 from tasks.runtime.settings import Settings
 from tasks.sources.base import Issues, Request, Source, day_before, last_target_day
 from tasks.sources.client import Client
-from tasks.sources.errors import RejectedRequest, TransientError
+from tasks.sources.errors import RejectedRequest
 from tasks.sources.reply import Reply, require_success
 from tasks.sources.rows import asked_for, each_station, joined, located, number
 from tasks.sources.services import OPEN_METEO, open_meteo_host
@@ -93,16 +93,16 @@ def _read_block(reply: Reply, step: str, suffixes: Sequence[str]) -> list[pd.Dat
     document = json.loads(reply.text)
     block, units = document[step], document.get(f"{step}_units", {})
     if document.get("utc_offset_seconds", _KOREAN_OFFSET_S) != _KOREAN_OFFSET_S:
-        raise TransientError("the reply is not in Korean time, which was asked for.")
+        raise ValueError("the reply is not in Korean time, which was asked for")
     if "°F" in units.values():
-        raise TransientError("the reply is not in degrees Celsius.")
+        raise ValueError("the reply is not in degrees Celsius")
     times = pd.DatetimeIndex([datetime.fromisoformat(stamp) for stamp in block["time"]])
     times = times.astype("datetime64[us]")
 
     def read(variable: str, factor: float) -> list[float]:
         values = block.get(variable, [None] * len(times))
         if len(values) != len(times):
-            raise TransientError(f"the reply has {len(values)} values of {variable} for {len(times)} times.")
+            raise ValueError(f"the reply has {len(values)} values of {variable} for {len(times)} times")
         factor /= 3.6 if units.get(variable) == "km/h" else 1
         return [round(number(value) * factor, 4) for value in values]
 
@@ -209,6 +209,8 @@ DAILY = Source(
     late_days=_ARCHIVE_LAG.days,
     # With the previous runs, a night at nine stations stays within one minute's 600 calls.
     history_days_a_night=1000,
+    rank=Rank.MODELLED,
+    overlap_days=365,
 )
 RECENT = replace(
     DAILY,
@@ -217,6 +219,8 @@ RECENT = replace(
     fetch=fetch_recent,
     oldest_day=lambda night: night - _MOST_PAST,
     late_days=1,
+    is_fleeting=True,
+    overlap_days=0,
 )
 FORECAST = Source(
     name="open-meteo-forecast",
@@ -229,6 +233,7 @@ FORECAST = Source(
     newest_day=last_target_day,
     fetch=fetch_forecast,
     issues=Issues(("open-meteo-forecast",), _current_issues),
+    has_hindsight=True,
 )
 PREVIOUS = Source(
     name="open-meteo-previous",
@@ -243,4 +248,5 @@ PREVIOUS = Source(
     oldest_day=_oldest_previous_run,
     history_days_a_night=_PREVIOUS_NIGHTS_AT_ONCE,
     is_extra=True,
+    days_a_night=PREVIOUS_DAYS,
 )

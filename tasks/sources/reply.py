@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -10,6 +10,7 @@ from http import HTTPStatus
 from typing import TypeVar
 from xml.etree.ElementTree import ParseError
 
+from models.findings import Code
 from tasks.runtime.redaction import redact
 from tasks.sources.errors import RefusedError, RejectedRequest, SourceError, TransientError
 from tasks.sources.services import Service
@@ -19,7 +20,7 @@ Parsed = TypeVar("Parsed")
 _WEB_PAGE = re.compile(r"(?i)<(!doctype\s+html|html|head|h1)[\s>]")
 _TAG = re.compile(r"<[^<>]*>")
 _SPENT_QUOTA = re.compile(r"(?i)quota|daily|일일")
-_LONGEST_MESSAGE = 400
+_LONGEST_MESSAGE = 250
 # What Python raises when text or a document is not of the shape that a parser expects.
 _WRONG_SHAPE = (
     ValueError,
@@ -53,22 +54,18 @@ class Reply:
         return bool(_WEB_PAGE.search(self.text[:2000]))
 
 
-def read_reply(reply: Reply, parse: Callable[[Reply], Parsed], secrets: Iterable[str] = ()) -> Parsed:
+def read_reply(reply: Reply, parse: Callable[[Reply], Parsed], secrets: Collection[str] = ()) -> Parsed:
     """Parse a reply. Whatever is wrong with it comes out as one short `SourceError` with no key in it."""
     kind: type[SourceError]
     try:
         return parse(reply)
     except SourceError as error:
-        kind, message = type(error), str(error)
+        kind, cause = type(error), error.finding
     except _WRONG_SHAPE as error:
-        kind = TransientError
-        message = (
-            "the reply is cut short or damaged; if this lasts, the service has changed its format "
-            f"({type(error).__name__}: {error})"
-        )
+        kind, cause = TransientError, Code.REPLY_DAMAGED.of(detail=f"{type(error).__name__}: {error}")
     # Raised out here, so that the first error is not attached: services quote the key back.
     # Masked before it is shortened, as half a key would not be recognised.
-    raise kind(f"{reply.service.title}: {_one_line(redact(message, secrets))}")
+    raise kind(reply.service.says(cause.edited(lambda text: _one_line(redact(text, secrets)))))
 
 
 def _one_line(message: str) -> str:
@@ -81,59 +78,44 @@ def require_success(reply: Reply) -> None:
     if reply.status != HTTPStatus.OK:
         raise status_error(reply.service, reply.status, _TAG.sub(" ", reply.text).strip())
     if reply.is_web_page:
-        raise TransientError("a web page came in place of data; the service may be under maintenance.")
+        raise TransientError(Code.WEB_PAGE.of())
 
 
 def status_error(service: Service, status: int, said: str) -> SourceError:
     detail = f"HTTP {status}: {said}" if said else f"HTTP {status}"
     if status == HTTPStatus.TOO_MANY_REQUESTS and "hourly" in said.lower():
-        return RefusedError(f"the hourly limit of calls is spent. It clears within an hour ({detail})")
+        return RefusedError(Code.HOURLY_LIMIT.of(detail=detail))
     if status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
-        return RefusedError(f"the proxy wants a user and password in https_proxy and http_proxy ({detail})")
+        return RefusedError(Code.PROXY_PASSWORD.of(detail=detail))
     if status in (HTTPStatus.FORBIDDEN, HTTPStatus.TOO_MANY_REQUESTS) and _SPENT_QUOTA.search(said):
         return quota_error(service, detail)
     if status == HTTPStatus.TOO_MANY_REQUESTS:
-        return TransientError(f"too many requests at once ({detail})")
+        return TransientError(Code.TOO_MANY_REQUESTS.of(detail=detail))
     if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
         return key_error(service, detail)
     if status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE):
         return address_error(service, detail)
     if 300 <= status < 400:
-        return TransientError(
-            f"the request was redirected, as during maintenance. If this lasts, check {service.url_setting} "
-            f"({detail})"
-        )
+        return TransientError(Code.REDIRECTED.of(url_setting=service.url_setting, detail=detail))
     if 400 <= status < 500 and status != HTTPStatus.REQUEST_TIMEOUT:
         return rejection(service, detail)
-    return TransientError(f"the service failed ({detail})")
+    return TransientError(Code.SERVICE_FAILED.of(detail=detail))
 
 
 def key_error(service: Service, detail: str) -> RefusedError:
     if service.key_field is None:
-        return RefusedError(
-            f"access was refused, so this machine's address may be blocked. Run from another network, or set "
-            f"{service.url_setting} to a mirror ({detail})"
-        )
-    return RefusedError(
-        f"the key was refused. Check {service.key_setting}, and that this API has been applied for on the "
-        f"service's site and its approval has not expired ({detail})"
-    )
+        return RefusedError(Code.BLOCKED.of(url_setting=service.url_setting, detail=detail))
+    return RefusedError(Code.KEY_REFUSED.of(key_setting=service.key_setting, detail=detail))
 
 
 def quota_error(service: Service, detail: str) -> RefusedError:
-    cure = f", or put a key with a larger quota in {service.key_setting}" if service.key_field else ""
-    return RefusedError(f"the day's quota is spent. Wait until tomorrow{cure} ({detail})")
+    code = Code.KEY_QUOTA_SPENT if service.key_field else Code.QUOTA_SPENT
+    return RefusedError(code.of(key_setting=service.key_setting, detail=detail))
 
 
 def address_error(service: Service, detail: str) -> RefusedError:
-    return RefusedError(
-        f"there is no such API. Check that {service.url_setting} holds only a scheme and a host; if it does, "
-        f"the API has moved and peakcast needs an update ({detail})"
-    )
+    return RefusedError(Code.NO_SUCH_API.of(url_setting=service.url_setting, detail=detail))
 
 
 def rejection(service: Service, detail: str) -> RejectedRequest:
-    return RejectedRequest(
-        f"the request was rejected. Check the dates, this machine's clock and {service.url_setting} "
-        f"({detail})"
-    )
+    return RejectedRequest(Code.REJECTED.of(url_setting=service.url_setting, detail=detail))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from urllib.parse import unquote
 
+from models.findings import Code, Finding
 from tasks.runtime.settings import ENV_PREFIX, Settings
 
 
@@ -22,6 +23,9 @@ class Service:
     @property
     def key_setting(self) -> str:
         return f"{ENV_PREFIX}{self.key_field}".upper()
+
+    def says(self, cause: Finding) -> Finding:
+        return Code.OF.of(name=self.title, cause=cause)
 
     def url(self, settings: Settings) -> str:
         return str(getattr(settings, self.url_field) or self.default_url).rstrip("/")

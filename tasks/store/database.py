@@ -14,6 +14,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from models.errors import InputError, PeakcastError
+from models.findings import Code
 from tasks.runtime.redaction import redact
 from tasks.runtime.settings import Settings
 
@@ -75,10 +76,9 @@ class Store:
             text = redact(str(cause).strip().splitlines()[0], [self.engine.url.password or ""])
             if isinstance(cause, driver.OperationalError | driver.InterfaceError):
                 raise StoreUnavailable(
-                    f"The database at {self.location} is not available ({text}): "
-                    "check that it is running and not locked, and PEAKCAST_DATABASE_URL."
+                    Code.DATABASE_UNAVAILABLE.of(location=self.location, error=text)
                 ) from None
-            raise StoreError(f"The database at {self.location} cannot be used: {text}.") from None
+            raise StoreError(Code.DATABASE_UNUSABLE.of(location=self.location, error=text)) from None
 
 
 _open_stores: dict[tuple[sa.URL, float], Store] = {}
@@ -153,8 +153,7 @@ def _migrate(store: Store) -> None:
         return
     if version is not None and version not in {script.revision for script in scripts.walk_revisions()}:
         raise StoreError(
-            f"The database at {store.location} has schema {version}, which is newer than this program's "
-            f"{scripts.get_current_head()}: upgrade peakcast."
+            Code.DATABASE_NEWER.of(location=store.location, schema=version, own=scripts.get_current_head())
         )
     with store.write() as connection:
         config.attributes["connection"] = connection

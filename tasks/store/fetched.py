@@ -21,9 +21,10 @@ class Span(NamedTuple):
 
 
 class Issue(NamedTuple):
-    source: str
+    family: str
     station: str
     issued_at: datetime
+    known_from: datetime
     first_time: datetime
 
 
@@ -60,9 +61,15 @@ def archived_issues(
     connection: sa.Connection, stations: Sequence[str], first: datetime, last: datetime
 ) -> list[Issue]:
     columns = weather_forecasts.c
-    keys = (columns.station, columns.issued_at, columns.source)
+    keys = (columns.station, columns.issued_at, columns.family)
     query = (
-        sa.select(columns.source, columns.station, columns.issued_at, sa.func.min(columns.time))
+        sa.select(
+            columns.family,
+            columns.station,
+            columns.issued_at,
+            sa.func.min(columns.known_from),
+            sa.func.min(columns.time),
+        )
         .where(columns.station.in_(stations), columns.issued_at.between(first, last), columns.flag.is_(None))
         .group_by(*keys)
     )

@@ -1,7 +1,8 @@
 """Published forecasts. One is never altered: an update, or other results for a night, add a revision."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
+from models.findings import Finding, Severity
 from models.forecast import QUANTILE_NAMES, Forecast, Product
 from tasks.runtime import clock
 from tasks.store.frames import insert_frame, insert_statement, read_frame
@@ -49,6 +51,7 @@ class Label:
     # A summary of what a long-range forecast was made from, to tell later whether it still holds.
     inputs: dict[str, Any] = field(default_factory=dict)
     issued_at: datetime | None = None  # of an update
+    findings: list[Finding] = field(default_factory=list, compare=False)  # of which those are the English
 
 
 @dataclass(frozen=True)
@@ -68,13 +71,28 @@ def find_forecast(
     return _newest(connection, series, product, nights, forecasts.c.issued_at.is_(None))
 
 
-def find_update(
-    connection: sa.Connection, series: str, product: Product, until: datetime
-) -> Published | None:
-    """The last update of that day that was issued by then."""
-    return _newest(
-        connection, series, product, forecasts.c.night == until.date(), forecasts.c.issued_at <= until
+def read_issues(
+    connection: sa.Connection, names: Sequence[str], night: date
+) -> dict[tuple[str, Product], list[Published]]:
+    """By series and product, the night's revisions and updates, in the order of their publication."""
+    columns, issues = forecasts.c, defaultdict(list)
+    query = forecasts.select().where(
+        columns.series.in_(names),
+        columns.product.in_([each.value for each in Product]),
+        columns.night == night,
     )
+    for row in connection.execute(query.order_by(columns.revision)):
+        issues[row.series, Product(row.product)].append(_published(row))
+    return issues
+
+
+def standing(issues: Sequence[Published]) -> list[Published]:
+    """Of one product's issues of a night, those that `latest_forecasts` draws on, the newest knowledge last.
+
+    They are the night's last revision, and the updates published since, by their time of issue.
+    """
+    since = max((index for index, issue in enumerate(issues) if issue.label.issued_at is None), default=0)
+    return sorted(issues[since:], key=lambda issue: issue.label.issued_at or datetime.min)
 
 
 def _newest(
@@ -85,17 +103,25 @@ def _newest(
     )
     order = (forecasts.c.night.desc(), forecasts.c.issued_at.desc(), forecasts.c.revision.desc())
     row = connection.execute(query.order_by(*order).limit(1)).first()
-    if row is None:
-        return None
+    return None if row is None else _published(row)
+
+
+def _published(row: sa.Row) -> Published:
     label = {column.name: getattr(row, column.name) for column in fields(Label)}
-    label |= {"product": product, "mode": Mode(row.mode), "quality": Quality(row.quality)}
+    label |= {"product": Product(row.product), "mode": Mode(row.mode), "quality": Quality(row.quality)}
+    if row.findings is None:
+        shortfalls = [Finding.of_text(text, Severity.DEGRADED) for text in row.shortfalls]
+        label["findings"] = [*shortfalls, *map(Finding.of_text, row.notes)]
     return Published(row.id, row.revision, row.published_at, Label(**label), row.details)
 
 
-def read_values(connection: sa.Connection, forecast_id: int) -> pd.DataFrame:
+def read_values(connection: sa.Connection, *forecast_ids: int) -> pd.DataFrame:
     """Time, forecast, quantiles, and the weather's origin where it is not the label's."""
-    query = sa.select(*(forecast_values.c[name] for name in ["time", *_NUMBERS, "weather_origin"]))
-    return read_frame(connection, query.where(forecast_values.c.forecast_id == forecast_id).order_by("time"))
+    columns = forecast_values.c
+    query = sa.select(*(columns[name] for name in ["time", *_NUMBERS, "weather_origin", "forecast_id"]))
+    return read_frame(
+        connection, query.where(columns.forecast_id.in_(forecast_ids)).order_by("forecast_id", "time")
+    )
 
 
 def publish(
@@ -118,7 +144,8 @@ def publish(
     previous = _newest(
         connection, label.series, label.product, *of_the_night, forecasts.c.issued_at == label.issued_at
     )
-    if previous:
+    own = label.issued_at and find_forecast(connection, label.series, label.product, label.night)
+    if previous and not (own and own.revision > previous.revision):  # or else it no longer stands
         was_backfilled = previous.label.mode is Mode.BACKFILL
         if label.mode is Mode.BACKFILL and not was_backfilled:
             return previous.id
@@ -127,7 +154,7 @@ def publish(
         if previous.label == alike and _same(read_values(connection, previous.id), values):
             return previous.id
     last_revision = connection.scalar(sa.select(sa.func.max(forecasts.c.revision)).where(*of_the_night))
-    row = asdict(label) | {
+    row = vars(label) | {
         "revision": (last_revision or 0) + 1,
         "details": dict(forecast.details),
         "published_at": clock.now(),
@@ -153,11 +180,12 @@ def _same(stored: pd.DataFrame, values: pd.DataFrame) -> bool:
 
 
 def _point_to_newest(connection: sa.Connection, label: Label, forecast_id: int, times: pd.Series) -> None:
+    """By the rule of `standing`."""
     later_updates = sa.select(forecasts.c.id).where(
         forecasts.c.series == label.series,
         forecasts.c.product == label.product.value,
         forecasts.c.night == label.night,
-        forecasts.c.issued_at > (label.issued_at or pd.Timestamp(label.night)),
+        forecasts.c.issued_at > label.issued_at if label.issued_at else sa.false(),
     )
     connection.execute(
         newest_values.delete().where(
@@ -184,7 +212,7 @@ def first_night_run(connection: sa.Connection, series: str, reruns_since: date) 
     """The first night that was run rather than backfilled. Reruns of older nights do not count."""
     query = sa.select(forecasts.c.night).where(
         forecasts.c.series == series,
-        forecasts.c.product.in_([Product.PEAK.value, Product.HOURLY.value]),
+        forecasts.c.product.in_([product.value for product in Product]),
         (forecasts.c.mode == Mode.LIVE.value)
         | ((forecasts.c.mode == Mode.RERUN.value) & (forecasts.c.night >= reruns_since)),
     )

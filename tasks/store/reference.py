@@ -8,8 +8,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from models.data.day_table import DayTable
-from models.data.series import Series
-from models.evaluation.reference import JEJU, area_of
+from models.data.series import JEJU, UNITS_PER_MW, Series
 from tasks.observations.batch import Batch
 from tasks.observations.checks import Flag
 from tasks.runtime import clock
@@ -18,7 +17,6 @@ from tasks.store.schema.reference import reference_forecasts as table
 
 _KEYS = ["area", "time"]
 _TYPES = {"area": "str", "time": "datetime64[s]", "value": "float"}
-_UNITS_PER_MW = {"MW": 1.0, "kW": 1000.0}
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ def _among(rows: pd.DataFrame, stored: pd.DataFrame, columns: list[str]) -> np.n
 
 def read_reference(connection: sa.Connection, series: Series, first: date, end: date) -> DayTable:
     """KPX's hours for a series from `first` up to `end`, in the series' unit. Empty for most series."""
-    area = area_of(series)
+    area = series.reference_area
     if area is None:
         return DayTable.empty(24)
     query = sa.select(table.c.area, table.c.time, table.c.value).where(
@@ -71,4 +69,4 @@ def read_reference(connection: sa.Connection, series: Series, first: date, end: 
     )
     rows = read_frame(connection, query.order_by(table.c.id)).drop_duplicates(_KEYS, keep="last")
     rows = rows[rows["time"].isin(rows.loc[rows["area"] == area, "time"])]
-    return DayTable.from_series(rows.groupby("time")["value"].sum() * _UNITS_PER_MW[series.unit], 60)
+    return DayTable.from_series(rows.groupby("time")["value"].sum() * UNITS_PER_MW[series.unit], 60)

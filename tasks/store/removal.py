@@ -5,9 +5,8 @@ from contextlib import contextmanager
 
 import sqlalchemy as sa
 
-from models.data.series import NATIONAL
+from models.data.series import SITE_PREFIX
 from models.errors import InputError
-from tasks.files.layouts.weather import SITE_PREFIX
 from tasks.store.schema import metadata
 from tasks.store.schema.series import series as series_table
 from tasks.store.series import get_series, list_series
@@ -31,7 +30,7 @@ def remove_series(connection: sa.Connection, name: str) -> None:
 
 def _belongings(connection: sa.Connection, name: str) -> list[_Rows]:
     """Its row, what names it or leads to it by foreign keys, and its site's weather; dependants first."""
-    if get_series(connection, name).name == NATIONAL.name:
+    if get_series(connection, name).is_national:
         raise InputError(
             "The series 'national' cannot be removed. To correct its values, import the right ones."
         )

@@ -1,11 +1,13 @@
 """The job's record of its own work: its runs, and what became of each product."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date, datetime
 from enum import StrEnum
 
 import sqlalchemy as sa
 
+from models.findings import Finding
 from models.forecast import Product
 from tasks.runtime import clock
 from tasks.store.frames import upsert
@@ -39,6 +41,8 @@ class Run:
     url: str | None
     only_series: str | None = None
     had_outage: bool | None = None  # None if it asked no service, or broke
+    findings: list[Finding] | None = None  # its own. None in a run of an earlier release.
+    issued_at: datetime | None = None  # of an update
 
 
 @dataclass(frozen=True)
@@ -48,11 +52,16 @@ class ProductOutcome:
     product: Product
     result: Result
     forecast_id: int | None = None
-    reason: str | None = None
+    cause: Finding | None = None
 
 
 def start_run(
-    connection: sa.Connection, night: date, token: str, url: str | None, only_series: str | None = None
+    connection: sa.Connection,
+    night: date,
+    token: str,
+    url: str | None,
+    only_series: str | None = None,
+    issued_at: datetime | None = None,
 ) -> None:
     """Does nothing if the run is under way already, as when its opening is retried."""
     if connection.execute(sa.select(runs.c.id).where(_is_under_way(token))).first():
@@ -66,6 +75,7 @@ def start_run(
             problems=[],
             url=url,
             only_series=only_series,
+            issued_at=issued_at,
         )
     )
 
@@ -74,14 +84,22 @@ def finish_run(
     connection: sa.Connection,
     token: str,
     status: RunStatus,
-    problems: list[str],
+    findings: Sequence[Finding],
+    told: Sequence[Finding] = (),
     had_outage: bool | None = None,
 ) -> None:
-    """Does nothing if the run has ended already."""
+    """Does nothing if the run has ended already. `told` is all that needed attention, `findings` too."""
+    problems = [finding.told() for finding in told or findings]
     connection.execute(
         runs.update()
         .where(_is_under_way(token))
-        .values(status=status.value, finished_at=clock.now(), problems=problems, had_outage=had_outage)
+        .values(
+            status=status.value,
+            finished_at=clock.now(),
+            problems=problems,
+            findings=list(findings),
+            had_outage=had_outage,
+        )
     )
 
 
@@ -95,16 +113,25 @@ def read_runs(
     night: date | None = None,
     status: RunStatus | None = None,
     last_nights: int | None = None,
+    with_updates: bool = False,
 ) -> list[Run]:
     """Newest night first, and within a night the newest run first."""
     columns = (runs.c[field.name] for field in fields(Run))
     query = sa.select(*columns).order_by(runs.c.night.desc(), runs.c.id.desc())
+    if not with_updates:
+        query = query.where(runs.c.issued_at.is_(None))
     if night:
         query = query.where(runs.c.night == night)
     if status:
         query = query.where(runs.c.status == status.value)
     if last_nights:
-        nights = sa.select(runs.c.night).distinct().order_by(runs.c.night.desc()).limit(last_nights)
+        nights = (
+            sa.select(runs.c.night)
+            .distinct()
+            .where(runs.c.issued_at.is_(None))
+            .order_by(runs.c.night.desc())
+            .limit(last_nights)
+        )
         query = query.where(runs.c.night.in_(nights.correlate(None)))
     return [replace(Run(**row._asdict()), status=RunStatus(row.status)) for row in connection.execute(query)]
 
@@ -118,7 +145,8 @@ def record_outcome(connection: sa.Connection, outcome: ProductOutcome, inputs_ve
         product=outcome.product.value,
         outcome=outcome.result.value,
         forecast_id=outcome.forecast_id,
-        reason=outcome.reason,
+        reason=outcome.cause and str(outcome.cause),
+        cause=outcome.cause and [outcome.cause],
         inputs_version=inputs_version,
     )
 
@@ -132,7 +160,12 @@ def read_outcomes(
         query = query.where(columns.inputs_version == inputs_version)
     return [
         ProductOutcome(
-            row.series, row.night, Product(row.product), Result(row.outcome), row.forecast_id, row.reason
+            row.series,
+            row.night,
+            Product(row.product),
+            Result(row.outcome),
+            row.forecast_id,
+            row.cause[0] if row.cause else row.reason and Finding.of_text(row.reason),
         )
         for row in connection.execute(query)
     ]

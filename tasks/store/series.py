@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import sqlalchemy as sa
 
-from models.data.calendar import WEEKEND
-from models.data.series import NATIONAL, Series
+from models.data.calendar import KOREA
+from models.data.series import NATIONAL, Role, Series
 from models.data.stations import STATIONS
 from models.errors import InputError
 from tasks.store.frames import upsert
@@ -18,13 +19,13 @@ class DaysOff:
     """When a site does not work, beside the public holidays."""
 
     dates: frozenset[date] = frozenset()
-    weekdays: tuple[int, ...] = WEEKEND
+    weekdays: tuple[int, ...] | None = None  # None: its country's weekend
 
 
 def list_series(connection: sa.Connection) -> list[Series]:
     """National first, then by name."""
     found = [_series(row) for row in connection.execute(table.select())]
-    return sorted(found, key=lambda series: (series.name != NATIONAL.name, series.name))
+    return sorted(found, key=lambda series: (not series.is_national, series.name))
 
 
 def find_series(connection: sa.Connection, name: str) -> Series | None:
@@ -35,7 +36,16 @@ def find_series(connection: sa.Connection, name: str) -> Series | None:
 
 
 def _series(row: sa.Row) -> Series:
-    return Series(row.name, row.unit, tuple(row.stations))
+    return Series(
+        row.name,
+        row.unit,
+        tuple(row.stations),
+        Role(row.role or Role.SITE),
+        KOREA if row.country is None else row.country or None,
+        tuple((row.weights or {}).items()),
+        row.reference_area,
+        None if row.products is None else tuple(row.products),
+    )
 
 
 def get_series(connection: sa.Connection, name: str) -> Series:
@@ -57,18 +67,34 @@ def select_series(connection: sa.Connection, only: str | None) -> list[Series]:
 
 
 def save_series(connection: sa.Connection, series: Series) -> None:
+    """Its name, unit and stations. The rest stays as it is."""
     upsert(connection, table, name=series.name, unit=series.unit, stations=list(series.stations))
+
+
+def set_traits(connection: sa.Connection, name: str, **columns: Any) -> None:
+    connection.execute(table.update().where(table.c.name == name).values(columns))
+
+
+def settle_role(connection: sa.Connection, name: str, highest_load: float) -> None:
+    """Once, by its first load. What the operator has set stands."""
+    if row := connection.execute(table.select().where(table.c.name == name, table.c.role.is_(None))).first():
+        suggested = _series(row).as_its_load_suggests(highest_load)
+        set_traits(
+            connection,
+            name,
+            role=suggested.role.value,
+            reference_area=row.reference_area or suggested.reference_area,
+        )
 
 
 def read_days_off(connection: sa.Connection, name: str) -> DaysOff:
     query = sa.select(table.c.days_off, table.c.closed_weekdays).where(table.c.name == name)
     dates, weekdays = connection.execute(query).first() or (None, None)
     return DaysOff(
-        frozenset(map(date.fromisoformat, dates or ())), WEEKEND if weekdays is None else tuple(weekdays)
+        frozenset(map(date.fromisoformat, dates or ())), None if weekdays is None else tuple(weekdays)
     )
 
 
 def save_days_off(connection: sa.Connection, name: str, days_off: DaysOff) -> None:
     dates = sorted(day.isoformat() for day in days_off.dates)
-    statement = table.update().where(table.c.name == name)
-    connection.execute(statement.values(days_off=dates, closed_weekdays=sorted(days_off.weekdays)))
+    set_traits(connection, name, days_off=dates, closed_weekdays=days_off.weekdays)

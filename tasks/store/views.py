@@ -68,11 +68,11 @@ def latest_forecasts(
     return read_view(connection, "latest_forecasts", series, product, first, end, EXPORT_COLUMNS)
 
 
-def peak_errors(connection: sa.Connection, series: str, first: date, end: date) -> pd.DataFrame:
+def peak_errors(connection: sa.Connection, names: Sequence[str], first: date, end: date) -> pd.DataFrame:
     """Lead-1 peak forecasts beside what happened, for the days from `first` up to `end`."""
     view = FORECAST_ERRORS.c
     query = sa.select(
-        *view["time", "forecast", "actual", "error_pct", "q10", "q90", "in_band", "weather_origin"]
+        *view["series", "time", "forecast", "actual", "error_pct", "q10", "q90", "in_band", "weather_origin"]
     )
-    query = query.where(view.series == series, view.product == Product.PEAK.value, view.lead_days == 1)
+    query = query.where(view.series.in_(names), view.product == Product.PEAK.value, view.lead_days == 1)
     return read_frame(connection, query.where(view.night >= first, view.night < end).order_by(view.time))

@@ -14,17 +14,23 @@ from models.data.nights import Nights
 from models.data.stations import LATITUDES
 from models.data.weather import DAILY_FIELDS
 from models.weather.checks import impossible_weather
-from models.weather.newest import FRESH_H, OLDEST_USABLE_DAYS
+from models.weather.newest import OLDEST_USABLE_DAYS
 from models.weather.nights import forecasts_by_night
 from tasks.observations.batch import KEY_COLUMNS, VALUE_COLUMNS, Batch, Kind
 from tasks.observations.checks import Flag
 from tasks.runtime import clock
 from tasks.store.frames import insert_frame, read_frame
 from tasks.store.schema.weather_forecasts import weather_forecasts as table
-from tasks.store.weather_summaries import LATE_SUFFIX, read_days, update_summaries
+from tasks.store.weather_summaries import GRACE, read_issues, update_summaries
 
-__all__ = ["FRESH_H", "LATE_SUFFIX", "Archived", "archive", "daily_for_nights", "read_archive"]
-
+_FAMILIES = {
+    "kma-hub-forecast": "kma-forecast",
+    "kma-portal": "kma-forecast",
+    "open-meteo-previous": "open-meteo-forecast",
+}
+_KMA_SERVICE_DELAY = pd.Timedelta(minutes=10)  # from an issue's time until it can be fetched
+# An export has no column for the time from which a row was known, and marks a late one in its source.
+_LATE_MARK = "-late"
 _KEYS = list(KEY_COLUMNS[Kind.WEATHER_FORECAST])
 _VALUES = list(VALUE_COLUMNS[Kind.WEATHER_FORECAST])
 _TYPES = {"station": "str", "issued_at": "datetime64[s]", "time": "datetime64[s]"} | dict.fromkeys(
@@ -47,18 +53,35 @@ class Archived:
         return sum(self.flags.values())
 
 
-def archive(connection: sa.Connection, batch: Batch) -> Archived:
+def family_of(source: str) -> str:
+    return _FAMILIES.get(source, source)
+
+
+def _known_from(source: str, issued_at: pd.Series, is_late: bool) -> pd.Series:
+    midnight = issued_at.dt.normalize()
+    if is_late:
+        return midnight
+    if family_of(source) in ("kma-forecast", "kma-mid"):
+        return issued_at + _KMA_SERVICE_DELAY
+    # Open-Meteo names no time of issue. That of the fetch stands for it, and is just after the run's.
+    known_from = issued_at - GRACE if source == "open-meteo-forecast" else issued_at
+    return known_from.mask(issued_at - midnight <= GRACE, midnight)
+
+
+def archive(connection: sa.Connection, batch: Batch, is_late: bool = False) -> Archived:
     """Add the values that this source's issues do not have yet.
 
     An issue never changes, so the first value of a field stands, and a different one is flagged.
+    `is_late`: a night fetched it after its own time, and it counts for that night anyway.
     """
+    source, is_late = batch.source.removesuffix(_LATE_MARK), is_late or batch.source.endswith(_LATE_MARK)
     rows = batch.rows.reindex(columns=_KEYS + _VALUES).dropna(subset=_VALUES, how="all")
     if rows.empty:
         return Archived()
     rows = rows.astype(_TYPES).reset_index(drop=True)
     stored = _read_rows(
         connection,
-        table.c.source == batch.source,
+        table.c.source == source,
         table.c.station.in_(list(rows["station"].unique())),
         table.c.issued_at.between(rows["issued_at"].min(), rows["issued_at"].max()),
     )
@@ -81,7 +104,9 @@ def archive(connection: sa.Connection, batch: Batch) -> Archived:
     new_flagged = flagged[~is_repeat[int((~is_sound).sum()) :]]
     is_new = is_first.any(axis=1)
     new = pd.concat([rows[_KEYS].join(given.where(is_first))[is_new], new_flagged]).dropna(axis=1, how="all")
-    insert_frame(connection, table, new.assign(source=batch.source, arrived_at=clock.now()))
+    if len(new):
+        new = new.assign(family=family_of(source), known_from=_known_from(source, new["issued_at"], is_late))
+        insert_frame(connection, table, new.assign(source=source, arrived_at=clock.now()))
     update_summaries(connection)
     return Archived(
         added=int((is_new & flag.isna()).sum()),
@@ -106,21 +131,26 @@ def read_archive(
     if end is not None:
         conditions.append(table.c.time < pd.Timestamp(end))
     keys = ["issued_at", "time", "station", "source"]
-    rows = _read_rows(connection, *conditions).groupby(keys, as_index=False)[_VALUES].first()
+    rows = _read_rows(connection, *conditions)
+    rows["source"] = rows["source"].mask(
+        rows["known_from"] < rows["issued_at"] - GRACE, rows["source"] + _LATE_MARK
+    )
+    rows = rows.groupby(keys, as_index=False)[_VALUES].first()
     return rows[["issued_at", "time", "station", *_VALUES, "source"]]
 
 
 def _read_rows(connection: sa.Connection, *conditions: sa.ColumnElement) -> pd.DataFrame:
     """In order of arrival."""
-    query = sa.select(*(table.c[name] for name in ("id", "source", *_KEYS, *_VALUES, "flag")))
+    query = sa.select(*(table.c[name] for name in ("id", "source", *_KEYS, *_VALUES, "flag", "known_from")))
     return read_frame(connection, query.where(*conditions)).sort_values("id", ignore_index=True)
 
 
 def daily_for_nights(connection: sa.Connection, stations: Sequence[str], since: date) -> pd.DataFrame:
     """For each night from `since`, lead and station, the day's weather by the default correction."""
-    days = read_days(connection, stations, since - OLDEST_USABLE_DAYS * DAY, date.max)
+    times = Nights(since, date.max)
+    days, _ = read_issues(connection, stations, since - OLDEST_USABLE_DAYS * DAY, date.max, times)
     observed = DayTable.empty(len(stations), len(DAILY_FIELDS))
-    nights = forecasts_by_night(days, None, observed, stations, Nights(since, date.max), LATITUDES)
+    nights = forecasts_by_night(days, None, observed, stations, times, LATITUDES)
     rows = [
         (night, lead + 1, night + lead * DAY, station, *daily)
         for night, by_lead in nights.items()

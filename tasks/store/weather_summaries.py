@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
+from models.data.nights import Nights
+from models.weather.newest import KMA_FAMILIES
 from models.weather.summaries import DAYS_SHAPE, HOURS_SHAPE, ISSUE_KEYS, Issues, summarise
 from tasks.observations.batch import VALUE_COLUMNS, Kind
 from tasks.runtime import clock
@@ -14,20 +16,11 @@ from tasks.store.frames import insert_statement, read_frame
 from tasks.store.schema.weather_forecasts import weather_forecasts as archive
 from tasks.store.schema.weather_forecasts import weather_summaries as table
 
-# Ends the source's name of an issue that a night fetched after its time, and that counts for it anyway.
-LATE_SUFFIX = "-late"
-# Sources that are one forecast by different roads share their record of errors.
-_FAMILIES = {
-    "kma-hub-forecast": "kma-forecast",
-    "kma-portal": "kma-forecast",
-    "open-meteo-previous": "open-meteo-forecast",
-}
 # Each column is an array's bytes. Bytes of all ones read as NaN, and are left off its end.
 _LAYOUTS = {"days": np.dtype(("<f4", DAYS_SHAPE)), "hours": np.dtype(("<f2", HOURS_SHAPE))}
 _GAP = b"\xff"
-_KEYS = [*ISSUE_KEYS, "arrived_at"]
-_KMA_SERVICE_DELAY = pd.Timedelta(minutes=10)  # from an issue's time until it can be fetched
-_GRACE = pd.Timedelta(minutes=clock.ISSUE_TIME.minute)
+_KEYS = [*ISSUE_KEYS, "arrived_at", "family", "known_from"]
+GRACE = pd.Timedelta(minutes=clock.ISSUE_TIME.minute)  # from an issue time until its run has fetched
 
 
 def update_summaries(connection: sa.Connection) -> None:
@@ -59,12 +52,15 @@ def _not_yet_stored(connection: sa.Connection) -> Iterator[pd.DataFrame]:
             archive.c.flag.is_(None),
         )
         rows = read_frame(connection, query).merge(issues)
-        if str(source).startswith("kma"):
+        if rows["family"].iloc[0] in KMA_FAMILIES:
             # KMA forecasts no radiation. Release 1 stored a figure of its own, made from the sky.
             rows = rows.drop(columns="solar_past_hour_mj_m2")
         days, hours = summarise(rows)
         keys = rows.groupby(ISSUE_KEYS, as_index=False).agg(
-            arrived_at=("arrived_at", "min"), last_row_id=("id", "max")
+            arrived_at=("arrived_at", "min"),
+            family=("family", "first"),
+            known_from=("known_from", "min"),
+            last_row_id=("id", "max"),
         )
         yield keys.astype({"last_row_id": int}).assign(
             days=_packed(days, "days"), hours=_packed(hours, "hours")
@@ -85,60 +81,41 @@ def _unpacked(packed: pd.Series, column: str) -> np.ndarray:
     return np.frombuffer(joined, layout)
 
 
-def read_days(
-    connection: sa.Connection, stations: Sequence[str], first: date, last: date, issue_time: time = time(0)
-) -> Issues:
-    """The summaries of the issues of these days, and from when each counts for a run at this time."""
-    return _read(connection, "days", stations, first, last, issue_time)
-
-
-def read_hours(
-    connection: sa.Connection, stations: Sequence[str], first: date, last: date, issue_time: time = time(0)
-) -> Issues:
-    return _read(connection, "hours", stations, first, last, issue_time)
-
-
-def _read(
-    connection: sa.Connection,
-    column: str,
-    stations: Sequence[str],
-    first: date,
-    last: date,
-    issue_time: time,
-) -> Issues:
-    start, end = pd.Timestamp(first), pd.Timestamp.combine(last, time(23, 59, 59))
+def read_issues(
+    connection: sa.Connection, stations: Sequence[str], first: date, first_hours: date, nights: Nights
+) -> tuple[Issues, Issues]:
+    """The summaries of the issues from `first` on, and the hours of those from `first_hours` on."""
+    start, end = pd.Timestamp(first), pd.Timestamp.combine(nights.last, time(23, 59, 59))
+    hours = sa.case((table.c.issued_at >= pd.Timestamp(first_hours), table.c.hours))
     result = connection.execute(
-        sa.select(*(table.c[name] for name in (*_KEYS, column))).where(
+        sa.select(*(table.c[name] for name in (*_KEYS, "days")), hours).where(
             table.c.station.in_(stations), table.c.issued_at.between(start, end)
         )
     )
-    rows = pd.DataFrame(result.cursor.fetchall(), columns=[*_KEYS, column])
+    rows = pd.DataFrame(result.cursor.fetchall(), columns=[*_KEYS, "days", "hours"])
     result.close()
-    for name in ("issued_at", "arrived_at"):
+    for name in ("issued_at", "arrived_at", "known_from"):
         rows[name] = pd.to_datetime(rows[name], format="ISO8601").dt.as_unit("s")
     # A database of release 1 has no summaries until a forecast is next archived.
     for newer in _not_yet_stored(connection):
         newer = newer[newer["station"].isin(stations) & newer["issued_at"].between(start, end)]
         rows = pd.concat([rows, newer[rows.columns]]).drop_duplicates(ISSUE_KEYS, keep="last")
     rows = rows.astype({"source": "str", "station": "str"}).sort_values(ISSUE_KEYS, ignore_index=True)
-    return Issues(_timed(rows, issue_time), _unpacked(rows[column], column))
+    keys, has_hours = _timed(rows, nights), rows["issued_at"] >= pd.Timestamp(first_hours)
+    return Issues(keys, _unpacked(rows["days"], "days")), Issues(
+        keys[has_hours], _unpacked(rows["hours"][has_hours], "hours")
+    )
 
 
-def _timed(keys: pd.DataFrame, issue_time: time) -> pd.DataFrame:
-    issued_at, midnight = keys["issued_at"], keys["issued_at"].dt.normalize()
+def _timed(rows: pd.DataFrame, nights: Nights) -> pd.DataFrame:
+    issued_at, known_from = rows["issued_at"], rows["known_from"]
     # Release 1 stamped Open-Meteo's forecast with the night's midnight, however late in the day it came.
     is_backdated = (
-        (keys["source"] == "open-meteo-forecast")
-        & (issued_at == midnight)
-        & ((keys["arrived_at"] - midnight).dt.total_seconds() / 3600).between(1, 24, inclusive="left")
+        (rows["source"] == "open-meteo-forecast")
+        & (issued_at == issued_at.dt.normalize())
+        & ((rows["arrived_at"] - issued_at).dt.total_seconds() / 3600).between(1, 24, inclusive="left")
     )
-    issued_at = issued_at.mask(is_backdated, keys["arrived_at"])
-    family = keys["source"].str.removesuffix(LATE_SUFFIX).replace(_FAMILIES)
-    if issue_time == time(0):
-        is_late = is_backdated | keys["source"].str.endswith(LATE_SUFFIX)
-        known_from = issued_at.mask(is_late | (issued_at - midnight <= _GRACE), midnight)
-    else:
-        # Open-Meteo names no time of issue. That of the fetch stands for it, and is just after an update's.
-        known_from = issued_at.mask(keys["source"].str.startswith("open-meteo-forecast"), issued_at - _GRACE)
-        known_from = known_from.mask(family.isin(["kma-forecast", "kma-mid"]), issued_at + _KMA_SERVICE_DELAY)
-    return keys[ISSUE_KEYS].assign(source=family, issued_at=issued_at, known_from=known_from)
+    issued_at = issued_at.mask(is_backdated, rows["arrived_at"])
+    if nights.is_update:  # What a late night was let off with does not count for an update before it.
+        known_from = known_from.clip(lower=issued_at - GRACE)
+    return rows[["station"]].assign(source=rows["family"], issued_at=issued_at, known_from=known_from)

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from models.data.day_table import DAY, DayTable
+from models.data.day_table import DAY, DayTable, days_from
 from models.data.series import Plan, Sector
+from models.data.weather import HOURLY_FIELDS, HOURLY_TEMP, TEMP_MEAN, DayWeather, WeatherOrigin
 from models.errors import ModelError
 from models.forecast import Product
 from models.registry import FACTORIES, PUBLISHING_ORDER, Models
@@ -20,23 +21,46 @@ EVERY_MODEL = [
     for product, names in FACTORIES.items()
     for name in names
 ]
-TABLES = ("peak", "hourly", "fine", "daily_weather")
 SECTOR = Sector("all", np.ones((12, 3, 24)), dict.fromkeys(range(2023, 2026), 550_000.0))
-HISTORY = replace(synthetic_history(), plan=Plan(sectors=(SECTOR,), fine_step_minutes=15))
+
+
+def with_every_input(history):
+    """Hourly weather, and for each night since June a forecast that is a degree too warm."""
+    daily, course_c = history.daily_weather, 4 * np.cos(2 * np.pi * (np.arange(24) - 15) / 24)
+    values = np.full((len(daily), 24, 2, len(HOURLY_FIELDS)), np.nan)
+    values[..., HOURLY_TEMP] = daily.values[:, None, :, TEMP_MEAN] + course_c[:, None]
+    hourly = DayTable(daily.first_day, values)
+    forecasts = {
+        night: tuple(
+            DayWeather(daily.on(day) + 1, hourly.on(day) + 1, WeatherOrigin.KMA_FORECAST, hours_trust=0.9)
+            for day in (night, night + DAY)
+        )
+        for night in days_from(date(2023, 6, 1), NIGHT + 5 * DAY)
+    }
+    plan = Plan(sectors=(SECTOR,), fine_step_minutes=15)
+    return replace(history, hourly_weather=hourly, weather_forecasts=forecasts, plan=plan)
+
+
+HISTORY = with_every_input(synthetic_history())
 
 
 def with_a_false_future(history):
-    """Load from the night on, weather past the target days, and sales not yet out."""
+    """Every table from the night on, the forecasts of later nights, and sales not yet out."""
 
-    def spoiled(table, first_false_day):
+    def spoiled(table):
         values = table.values.copy()
-        values[(first_false_day - table.first_day).days :] *= 3
+        values[max(0, (NIGHT - table.first_day).days) :] *= 1.5
         return DayTable(table.first_day, values)
 
-    tables = {
-        name: spoiled(getattr(history, name), NIGHT + 2 * DAY * (name == "daily_weather")) for name in TABLES
+    tables = {name: spoiled(table) for name, table in vars(history).items() if isinstance(table, DayTable)}
+    forecasts = {
+        night: tuple(replace(day, daily=day.daily + 9, hourly=day.hourly - 9) for day in days)
+        if night > NIGHT
+        else days
+        for night, days in history.weather_forecasts.items()
     }
-    return replace(history, **tables, sales=history.sales.where(history.sales.index < "2023-06-01", 1.0))
+    sales = history.sales.where(history.sales.index < "2023-06-01", 1.0)
+    return replace(history, **tables, weather_forecasts=forecasts, sales=sales)
 
 
 @pytest.fixture(scope="module")

@@ -125,6 +125,35 @@ def test_issues_that_split_the_day_are_joined_and_the_hours_seen_complete_it():
     pd.testing.assert_frame_equal(made[0], made[1][:16], rtol=1e-8)
 
 
+def test_a_forecasts_hours_count_only_as_far_as_they_have_earned():
+    def error_with(given):
+        return error_pct(peakcast.backtest(LOAD, WEATHER, "2023-04-10", "2023-04-29", weather_forecast=given))
+
+    def summary(hours):
+        return hours["temp_c"].resample("D").agg(temp_mean_c="mean", temp_min_c="min", temp_max_c="max")
+
+    moved = WEATHER.shift(-5, freq="h")["2023-01-01":"2023-04-29"]
+    assert error_with(moved) < 1.02 * error_with(summary(moved))
+    assert error_with(WEATHER) < 0.8 * error_with(summary(WEATHER))
+
+
+def test_an_impossible_temperature_is_a_gap_with_a_warning():
+    past, spoiled = LOAD[:"2023-04-19"], WEATHER + 20
+    sound = peakcast.forecast(past, spoiled, days=1)["forecast"]
+    spoiled.loc["2023-04-20 14:00"] = -50
+    with pytest.warns(UserWarning, match="cannot be true, taken as gaps"):
+        made = peakcast.forecast(past, spoiled, days=1)["forecast"]
+    np.testing.assert_allclose(made, sound, rtol=0.01)
+
+
+def test_a_warning_names_no_unit_that_was_not_given():
+    with pytest.warns(UserWarning, match="has not moved") as told:
+        peakcast.forecast(
+            LOAD[:"2023-04-19"].mask(lambda load: load.index >= "2023-04-17", 900), WEATHER, days=1
+        )
+    assert not any("MW" in str(warning.message) for warning in told)
+
+
 def test_a_load_may_change_its_step():
     mixed = pd.concat([LOAD.resample("15min").ffill()[:"2023-03-31"], LOAD["2023-04-01":]])
     pd.testing.assert_frame_equal(peakcast.forecast(mixed), peakcast.forecast(LOAD))

@@ -10,13 +10,16 @@ from models.forecast import Product
 from peakcast.commands.series import app
 from tasks.files.hints import Hints
 from tasks.ingest.from_files import import_each
+from tasks.monitoring.attention import read_attention
+from tasks.publishing.issues import issue_night
 from tasks.publishing.publisher import Publisher
 from tasks.report.location import report_path
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
 from tasks.store.forecasts import Mode
-from tasks.store.history_reader import load_history
+from tasks.store.history_reader import load_history, load_history_despite_mistakes
 from tasks.store.schema import metadata
+from tasks.store.series import get_series
 from tests.tasks.ingest.meters import office, put
 
 NIGHT = date(2022, 11, 24)
@@ -55,7 +58,7 @@ def test_what_is_set_is_listed_reaches_the_models_and_outlives_an_import(setting
     series("set museum --no-day-off 2022-12-07")
     import_site(settings, "museum")
     listed = series("list").output
-    assert "museum (kW); stations 159, 143, site:museum; closed Monday\n" in listed
+    assert "museum (kW); stations site:museum, 159, 143; closed Monday\n" in listed
     assert "days off: 2022-12-05..2022-12-06, 2022-12-20\n  hourly: 2022-11-14 to 2022-11-23\n" in listed
 
     calendar = load_history(settings, "museum", NIGHT, NIGHT).calendar
@@ -80,12 +83,69 @@ def test_what_is_set_is_listed_reaches_the_models_and_outlives_an_import(setting
         ("set national --closed someday", "'someday' is not a weekday"),
         ("set national --day-off 2022-13-01", "write '2022-13-01' like"),
         ("set national --day-off 2022-12-09..2022-12-01", "must run forwards"),
+        ("set national --country Atlantis", "Atlantis"),
+        ("set national --products peak,weekly", "weekly"),
+        ("set national --station 108=3,159", "weight"),
         ("remove national --yes", "cannot be removed"),
     ],
 )
 def test_a_mistake_is_named(settings, command, cause):
     with pytest.raises(InputError, match=cause):
         series(command)
+
+
+def stored(settings, name):
+    with open_store(settings).read() as connection:
+        return get_series(connection, name)
+
+
+def shares(settings, name):
+    weights = stored(settings, name).weights()
+    return dict(zip(stored(settings, name).stations, (weights / weights.sum()).round(2), strict=True))
+
+
+def test_a_sites_own_weather_stands_alone_and_otherwise_its_main_station_leads(settings):
+    import_site(settings, "museum")
+    assert shares(settings, "museum") == {"site:museum": 1, "108": 0}
+    put(open_store(settings), office(2), "plant")
+    series("set plant --station 159,108")
+    assert shares(settings, "plant") == {"159": 0.8, "108": 0.2}
+    series("set plant --station 159=1,108=3")
+    assert shares(settings, "plant") == {"159": 0.25, "108": 0.75}
+
+
+@pytest.mark.parametrize(("level_mw", "role", "area"), [(2, "site", None), (900, "grid", "jeju")])
+def test_only_a_load_of_the_islands_size_is_scored_beside_its_forecast(settings, level_mw, role, area):
+    (office(3) / 240 * level_mw).to_frame("load_mw").rename_axis("time").to_csv(
+        path := settings.home / "a.csv"
+    )
+    (outcome,) = import_each(open_store(settings), [path], "new", Hints(stations=("184",)))
+    assert outcome.refusal is None
+    assert (stored(settings, "new").role, stored(settings, "new").reference_area) == (role, area)
+
+
+def test_a_series_keeps_its_countrys_holidays_and_gets_the_products_chosen(settings):
+    import_site(settings, "museum")
+    series("set museum --country us --products peak,hourly")
+    import_site(settings, "museum")
+    calendar = load_history(settings, "museum", NIGHT, NIGHT).calendar
+    thanksgiving, korean_foundation_day = NIGHT, date(2022, 10, 3)
+    assert (calendar.is_working_day(thanksgiving), calendar.is_working_day(korean_foundation_day)) == (
+        False,
+        True,
+    )
+    issue_night(settings, "museum", NIGHT, Mode.RERUN)
+    (verdict,) = read_attention(settings, NIGHT, ["museum"]).verdicts
+    assert {outcome.product for outcome in verdict.summary.outcomes} == {"peak", "hourly"}
+
+
+def test_a_garbled_holidays_file_does_not_cost_a_series_its_own_days_off(settings):
+    import_site(settings, "museum")
+    series("set museum --day-off 2022-12-06")
+    (settings.home / "holidays.csv").write_text("date,kind\nsoon,temporary\n")
+    history, (mistake,) = load_history_despite_mistakes(settings, "museum", NIGHT, NIGHT)
+    assert "holidays.csv" in str(mistake)
+    assert not history.calendar.is_working_day(date(2022, 12, 6))
 
 
 def test_removing_asks_first(settings):

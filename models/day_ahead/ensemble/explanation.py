@@ -9,15 +9,15 @@ from models.data.weather import DAILY_FIELDS, HUMIDITY, SOLAR, TEMP_MAX, TEMP_ME
 from models.day_ahead.ensemble.target_day import TargetDay
 from models.day_ahead.features.calendar import CalendarTable
 from models.day_ahead.features.groups import WEEK
-from models.day_ahead.features.station_mean import (
+from models.forecast import MEDIAN
+from models.reuse.window import LOOKBACK_DAYS
+from models.weather.station_mean import (
     DAY_RISE_C,
     HUMIDITY_PCT,
     NIGHT_DROP_C,
     RADIATION_MJ_M2,
     TEMP_C,
 )
-from models.day_ahead.window import LOOKBACK_DAYS
-from models.forecast import MEDIAN
 
 PARTS = ("recent_level", "weekday", "holiday", "temperature", "sun")
 # One scenario for each part, then the day a degree colder and a degree warmer.

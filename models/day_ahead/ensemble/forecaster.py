@@ -9,11 +9,11 @@ from models.coherence import above_hours_seen, below_hours_seen, hours_to_come
 from models.data.day_table import MINUTES_PER_DAY, interval_starts
 from models.data.history import Known
 from models.data.metering import require_all_hours_metered
-from models.day_ahead.cache import Cache
 from models.day_ahead.ensemble.explanation import explain_peak
 from models.day_ahead.ensemble.members import Members
 from models.day_ahead.ensemble.target_day import DayForecast, TargetDay
 from models.forecast import MEDIAN, Forecast, ModelLookup
+from models.reuse.cache import Cache
 
 
 class Forecaster:

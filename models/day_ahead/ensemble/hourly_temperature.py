@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.data.history import Known
+from models.data.series import RESERVE_WEIGHT
 from models.data.weather import HOURLY_TEMP, WeatherOrigin
-from models.day_ahead.features.weather_correction import WeatherKind
-from models.day_ahead.window import Window
+from models.reuse.window import Window
+from models.weather.last_days import WeatherKind
 
 _FEWEST_DAYS = 60
 _HEATING_TO_COOLING_C = (10.0, 28.0)
@@ -39,14 +40,16 @@ class HourlyTemperature:
 
     @classmethod
     def of(cls, known: Known, window: Window, days: np.ndarray, lead: int) -> "HourlyTemperature | None":
-        """None unless every station has hourly temperatures, on the target day and on enough past ones."""
+        """None unless each weighted station has hourly temperatures, that day and on enough past ones."""
         weather = known.target_weather[lead - 1]
-        ahead_c, is_observed = weather.hourly[..., HOURLY_TEMP], weather.origin is WeatherOrigin.OBSERVED
+        weights = known.series.weights()
+        used = weights > RESERVE_WEIGHT
+        ahead_c, is_observed = weather.hourly[:, used, HOURLY_TEMP], weather.origin is WeatherOrigin.OBSERVED
         is_real = is_observed or WeatherKind.of(weather.origin) is WeatherKind.FORECAST
-        if not (ahead_c.size and np.isfinite(ahead_c).all() and is_real):
+        if not (ahead_c.size and np.isfinite(ahead_c).all() and is_real and weather.hours_trust):
             return None
-        past_c = window.take(known.hourly_weather, days[:-1])[..., HOURLY_TEMP]
-        temp_c = np.vstack([past_c.mean(axis=2), ahead_c.mean(axis=1)])
+        past_c = window.take(known.hourly_weather, days[:-1])[..., used, HOURLY_TEMP]
+        temp_c = np.vstack([past_c, ahead_c[None]]) @ weights[used] / weights[used].sum()
         is_whole = np.isfinite(temp_c).all(axis=1)
         if is_whole.sum() <= _FEWEST_DAYS:
             return None
@@ -55,6 +58,7 @@ class HourlyTemperature:
         design = np.column_stack([np.ones(len(angle)), *daily, np.cos(angle), np.sin(angle)])
         usual_c = design @ np.linalg.lstsq(design[:-1].T @ design[:-1], design[:-1].T @ temp_c[:-1])[0]
         departure_c = temp_c - usual_c
+        departure_c[-1] *= weather.hours_trust
         cooling = np.interp(usual_c, _HEATING_TO_COOLING_C, (0, 1))
         departures = (departure_c, departure_c @ _HOURS_SO_FAR.T, departure_c[:, :1])
         features = np.zeros((24, len(days), 2 * len(departures)))

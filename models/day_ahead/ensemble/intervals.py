@@ -14,8 +14,8 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from models.day_ahead.features.covariates import Covariates
-from models.day_ahead.features.station_mean import RADIATION_MJ_M2, TEMP_C
 from models.forecast import MEDIAN, NORMAL_SCORES, QUANTILE_LEVELS
+from models.weather.station_mean import RADIATION_MJ_M2, TEMP_C
 
 _LEVELS = np.array(QUANTILE_LEVELS)
 _LOW, _HIGH = QUANTILE_LEVELS.index(0.1), QUANTILE_LEVELS.index(0.9)

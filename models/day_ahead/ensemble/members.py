@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from models.data.history import Known
-from models.day_ahead.cache import Cache
 from models.day_ahead.ensemble.hourly_temperature import HourlyTemperature
 from models.day_ahead.ensemble.paper_members import PAPER_MEMBERS, PaperMember
 from models.day_ahead.features.covariates import Covariates
@@ -14,6 +13,7 @@ from models.day_ahead.gp.regression import GpRegression, Horizon
 from models.errors import finding_of
 from models.findings import Code, Finding
 from models.forecast import ModelLookup
+from models.reuse.cache import Cache
 
 # Peaks get processes of their own once they reach this much further back than the hours.
 _EXTRA_PEAK_DAYS = 180

@@ -6,11 +6,11 @@ import numpy as np
 
 from models.data.day_table import DAY
 from models.data.history import Known
-from models.day_ahead.cache import Cache
-from models.day_ahead.features.weather_correction import replayed_weather
 from models.day_ahead.gp.regression import Horizon
 from models.errors import ModelError
 from models.forecast import ModelLookup, Product
+from models.reuse.cache import Cache
+from models.weather.last_days import replayed_weather
 
 PAPER_MEMBERS = ("regression", "special-day")
 _REPLAYED_DAYS = 100

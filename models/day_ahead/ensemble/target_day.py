@@ -11,10 +11,10 @@ from models.day_ahead.ensemble.intervals import Errors, error_scale_features, qu
 from models.day_ahead.ensemble.members import LAST_NEAR_LEAD, MemberForecasts, Members
 from models.day_ahead.ensemble.update import Surprise
 from models.day_ahead.features.target import MIN_DAYS, Target
-from models.day_ahead.features.weather_correction import WeatherKind
 from models.errors import ModelError
 from models.findings import Code, Finding
 from models.forecast import MEDIAN
+from models.weather.last_days import WeatherKind
 
 # Products must agree even when each is worked out in another call, where the last digits may differ.
 _HAIR = 1e-8

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.data.calendar import KOREA, SATURDAY, SUNDAY, Calendar, Holiday
 from models.day_ahead.features.groups import Features
-from models.day_ahead.window import Window
+from models.reuse.window import Window
 
 _MONDAY, _TUESDAY, _WEDNESDAY, _THURSDAY, _FRIDAY = range(5)
 _ONE_DAY_HOLIDAYS = [kind for kind in Holiday if not kind.startswith(("seollal", "chuseok"))]

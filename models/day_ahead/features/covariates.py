@@ -3,11 +3,11 @@
 import numpy as np
 
 from models.data.history import Known
-from models.day_ahead.cache import Cache
 from models.day_ahead.features.calendar import CalendarTable
-from models.day_ahead.features.station_mean import StationMean
 from models.day_ahead.features.weather import PATH_DAYS
-from models.day_ahead.features.weather_correction import CorrectedWeather, WeatherKind
+from models.reuse.cache import Cache
+from models.weather.last_days import CorrectedWeather, WeatherKind
+from models.weather.station_mean import StationMean
 
 # How the weather is known for each day from the night of issue to the target day.
 WeatherKinds = tuple[WeatherKind, ...]

@@ -11,9 +11,9 @@ from models.data.day_table import DAY
 from models.data.history import Known
 from models.data.metering import metered_hours
 from models.data.weather import mean_of_present
-from models.day_ahead.cache import Cache
 from models.errors import NotEnoughHistory
 from models.findings import Code
+from models.reuse.cache import Cache
 
 MIN_DAYS = 21
 MAX_MISSING_DAYS = 7

@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.day_ahead.features.groups import WEEK
-from models.day_ahead.features.station_mean import (
+from models.weather.station_mean import (
     DAY_RISE_C,
     HUMIDITY_PCT,
     NIGHT_DROP_C,

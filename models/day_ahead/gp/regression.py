@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.day_ahead.cache import Cache
 from models.day_ahead.features.calendar import CalendarTable
 from models.day_ahead.features.covariates import Covariates, WeatherKinds
 from models.day_ahead.features.groups import Features
 from models.day_ahead.features.load import load_features
 from models.day_ahead.features.target import Target
 from models.day_ahead.features.weather import weather_features
-from models.day_ahead.features.weather_correction import WeatherKind
 from models.day_ahead.gp import hyperparameters
 from models.day_ahead.gp.kernel import Points, noise_variance
 from models.day_ahead.gp.process import GaussianProcess
-from models.day_ahead.window import LOOKBACK_DAYS
+from models.reuse.cache import Cache
+from models.reuse.window import LOOKBACK_DAYS
+from models.weather.last_days import WeatherKind
 
 # The first forecasts are too poor to say anything about the later ones.
 _WARM_UP_DAYS = 7

@@ -6,7 +6,6 @@ from datetime import timedelta, timezone, tzinfo
 import numpy as np
 import pandas as pd
 
-from models.data.series import NATIONAL
 from models.errors import InputError
 from tasks.files.cells import headings as words
 from tasks.files.cells import zones
@@ -95,7 +94,7 @@ def _named_zone(columns: Columns, stamps: Stamps) -> tzinfo | None:
 def _refuse_after_another_zone(columns: Columns) -> None:
     earlier = {value for (name, _), value in columns.target.conventions.items() if name == "timezone"}
     foreign = sorted(name for name in earlier if not zones.is_korean(zones.parse_zone(name)))
-    if foreign and columns.target.name != NATIONAL.name:
+    if foreign and not columns.target.is_national:
         raise InputError(
             f"the series' earlier files, under other headings, were in {foreign[0]}; "
             f"add --timezone {foreign[0]}, or Asia/Seoul"

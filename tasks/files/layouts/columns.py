@@ -36,6 +36,10 @@ class Target:
     known: Series | None = NATIONAL
     conventions: Conventions = field(default_factory=dict)
 
+    @property
+    def is_national(self) -> bool:
+        return self.known is not None and self.known.is_national
+
 
 class Columns:
     """One table under one set of hints. It gathers a note for each thing that had to be worked out."""

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from models.data.series import NATIONAL
 from models.errors import InputError
 from tasks.files.cells import headings as words
 from tasks.files.cells.dates import Stamps
@@ -22,7 +21,7 @@ _SHORTEST_RISE_OF_A_REGISTER = pd.Timedelta(days=3)
 def interval_batch(
     columns: Columns, found: Values, unit: Unit, series_unit: str, source: str, is_running_total: bool
 ) -> Batch:
-    is_national = columns.target.name == NATIONAL.name
+    is_national = columns.target.is_national
     stamps = intervals.close_days(found.stamps)
     step = intervals.find_step(stamps)
     is_live = columns.table.headings[found.columns[0]].mentions(words.LIVE_LOAD)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from models.data.series import SITE_PREFIX
 from models.data.stations import STATIONS
 from models.errors import InputError
 from tasks.files.cells import headings as words
@@ -17,7 +18,6 @@ from tasks.files.layouts.columns import Columns
 from tasks.files.layouts.table import Table
 from tasks.observations.batch import Batch, Kind, Rank
 
-SITE_PREFIX = "site:"
 _KOREAN_NAMES = {"서울": "108", "인천": "112", "원주": "114", "수원": "119", "대전": "133", "대구": "143"}
 _KOREAN_NAMES |= {"전주": "146", "광주": "156", "부산": "159", "제주": "184"}
 _NUMBERS_BY_NAME = _KOREAN_NAMES | {station.city.lower(): number for number, station in STATIONS.items()}

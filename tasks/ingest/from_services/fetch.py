@@ -18,7 +18,7 @@ from tasks.observations.checks import Flag
 from tasks.runtime import clock
 from tasks.runtime.log import log
 from tasks.runtime.settings import Settings
-from tasks.sources import coverage, open_meteo, public_holidays
+from tasks.sources import coverage, public_holidays
 from tasks.sources.base import Request, Source
 from tasks.sources.client import Client
 from tasks.sources.errors import NoData, RejectedRequest, TransientError
@@ -38,13 +38,13 @@ _DRY_DAYS = 366
 
 
 def usable_sources(settings: Settings, kind: Kind, nights: Nights) -> list[Source]:
-    # Open-Meteo's own hosts are known to answer about a past night with hindsight.
-    has_hindsight = nights.last < clock.today() and settings.open_meteo_url is None
+    # A host of the operator's own may know better, and the time of its reply then tells.
+    is_past = nights.last < clock.today() and settings.open_meteo_url is None
     return [
         source
         for source in SOURCES[kind]
         if source.is_enabled(settings)
-        and not (has_hindsight and source is open_meteo.FORECAST)
+        and not (is_past and source.has_hindsight)
         and (not nights.is_update or source.issues or kind is Kind.FINE)
     ]
 
@@ -103,7 +103,7 @@ class Fetch:
             answer = coverage.ask(client, self.source, request, self._honoured_days)
         except RejectedRequest:
             # A service turns down a request for what it no longer keeps.
-            is_fleeting = self.source.issues or self.source is open_meteo.RECENT
+            is_fleeting = self.source.issues or self.source.is_fleeting
             if not (is_fleeting and request.night < clock.today()):
                 raise
             answer = coverage.Answer()
@@ -147,17 +147,19 @@ class Fetch:
         nights = self.nights
         if batch.kind is Kind.REFERENCE:
             self.rows += add_reference(connection, batch).added
-        elif batch.kind is Kind.WEATHER_FORECAST:
-            if not nights.is_update and batch.rows["issued_at"].max() > clock.issue_time(nights.last):
-                batch = replace(batch, source=batch.source + weather_forecasts.LATE_SUFFIX)
-            self.rows += weather_forecasts.archive(connection, batch).added
+            return
+        if batch.kind is Kind.WEATHER_FORECAST:
+            is_late = not nights.is_update and batch.rows["issued_at"].max() > clock.issue_time(nights.last)
+            archived = weather_forecasts.archive(connection, batch, is_late)
+            added, flags = archived.added, archived.new_flags
         else:
             # What a backfill fetches is history to all of its nights.
             ingested = ingest(
                 connection, NATIONAL, batch, nights.last if nights.first == nights.last else None
             )
-            self.rows += ingested.added + ingested.revised
-            flags = ingested.new_flags
+            added, flags = ingested.added + ingested.revised, ingested.new_flags
+        self.rows += added
+        if len(flags):
             is_recent = flags["time"] >= pd.Timestamp(nights.last - REVISION_DAYS * DAY)
             self.recent_flags.update(flags.loc[is_recent & ~flags["flag"].isin(_HARMLESS_FLAGS), "flag"])
 

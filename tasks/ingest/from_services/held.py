@@ -7,12 +7,11 @@ import sqlalchemy as sa
 
 from models.data.day_table import DAY
 from models.data.series import NATIONAL
+from models.weather.newest import FRESH_H
 from tasks.observations.batch import Kind, Rank
-from tasks.runtime import clock
 from tasks.store.fetched import Issue, archived_issues
 from tasks.store.observations import count_by_day, newest_time
 from tasks.store.series import national_stations
-from tasks.store.weather_forecasts import FRESH_H, LATE_SUFFIX
 
 _FRESH = timedelta(hours=FRESH_H)
 _FEWEST_HOURS = 20
@@ -29,14 +28,14 @@ def days_held(
 
 
 def nights_forecast(
-    connection: sa.Connection, stations: Sequence[str], first: date, last: date, source: str = ""
+    connection: sa.Connection, stations: Sequence[str], first: date, last: date, family: str | None = None
 ) -> set[tuple[str, date]]:
-    """Each station and night with a fresh forecast of its own day, from sources whose names start so."""
+    """Each station and night with a fresh forecast of its own day, of this family or of any."""
     since, until = datetime.combine(first, time()) - _FRESH, datetime.combine(last, time.max)
     return {
         (issue.station, night)
         for issue in archived_issues(connection, stations, since, until)
-        if issue.source.startswith(source)
+        if family in (None, issue.family)
         and (night := night_served(issue))
         and max(first, issue.first_time.date()) <= night <= last
     }
@@ -45,7 +44,7 @@ def nights_forecast(
 def night_served(issue: Issue) -> date | None:
     """The night that may read an issue as fresh. That of a morning's update serves none."""
     day = issue.issued_at.date()
-    if issue.source.endswith(LATE_SUFFIX) or issue.issued_at <= clock.issue_time(day):
+    if issue.known_from <= datetime.combine(day, time()):
         return day
     return day + DAY if (issue.issued_at + _FRESH).date() > day else None
 

@@ -10,15 +10,14 @@ from models.data.day_table import DAY, days_from
 from models.data.nights import Nights
 from models.data.series import NATIONAL
 from models.data.stations import STATIONS
+from models.weather.tables import FEWEST_WEATHER_HOURS
 from tasks.ingest.from_services.held import days_held, lacks_input, night_served, nights_forecast
 from tasks.ingest.storing import REVISION_DAYS
 from tasks.observations.batch import Kind, Rank
-from tasks.observations.derive import FEWEST_WEATHER_HOURS
-from tasks.sources import open_meteo
 from tasks.sources.base import Issues, Request, Source
-from tasks.sources.services import OPEN_METEO
-from tasks.store.fetched import Span, archived_issues, fetched_spans, record_fetched, reference_days
+from tasks.store.fetched import archived_issues, fetched_spans, record_fetched, reference_days
 from tasks.store.series import list_series, national_stations
+from tasks.store.weather_forecasts import family_of
 
 # The days before a night that are asked for until they are held. Older ones are history.
 _RECENT_DAYS = {Kind.SALES: 270, Kind.WEATHER_HOURLY: 3, Kind.WEATHER_FORECAST: 0}
@@ -26,7 +25,6 @@ _REREAD_PEAK_DAYS = 10
 _HOURS_DAYS = 3 * 366
 _FINE_DAYS = 35
 _SALES_YEARS = 12
-_OVERLAP_DAYS = 365
 _UP_TO_DATE_DAYS = 3
 _LONGEST_WAIT_DAYS = 32
 _WHOLE_DAY_HOURS = 23
@@ -48,7 +46,7 @@ def wanted_days(connection: sa.Connection, source: Source, nights: Nights, stage
     night = nights.last
     if source.issues:
         # KMA's issue of last night stands in for yesterday's weather until that is out.
-        is_stand_in = not (nights.is_update or source.is_extra or source.service == OPEN_METEO.name)
+        is_stand_in = not (nights.is_update or source.is_extra or source.has_hindsight)
         moments = [nights.moment, *([nights.moment - DAY] if is_stand_in else [])]
         lacking = {
             (moment, owner): set(days_from(moment.date(), source.newest_day(moment.date())))
@@ -64,8 +62,7 @@ def wanted_days(connection: sa.Connection, source: Source, nights: Nights, stage
     for (moment, owner), days in lacking.items():
         together = [owner] if source.one_station_at_a_time else [other for _, other in lacking]
         stations = tuple(together) if source.kind.is_weather else ()
-        if source is open_meteo.PREVIOUS:  # from nights to the days that they forecast
-            days = {day + lead * DAY for day in days for lead in range(open_meteo.PREVIOUS_DAYS)}
+        days = {day + lead * DAY for day in days for lead in range(source.days_a_night)}
         wanted.setdefault(Request(night, night, moment.date(), stations, moment.time()), set()).update(days)
     return wanted
 
@@ -84,7 +81,7 @@ def is_up_to_date(connection: sa.Connection, source: Source, night: date) -> boo
         return True
     owner = national_stations(connection)[0] if source.kind.is_weather else NATIONAL.name
     first = night - (_RECENT_DAYS[Kind.SALES] if source.kind is Kind.SALES else _UP_TO_DATE_DAYS) * DAY
-    rank = min(_rank(source), Rank.PROVISIONAL)
+    rank = min(source.rank, Rank.PROVISIONAL)
     return bool(days_held(connection, source.kind, owner, first, night - DAY, rank))
 
 
@@ -106,10 +103,6 @@ def wait_days(tries: int) -> int:
 
 def _first_recent_day(source: Source, night: date) -> date:
     return night - _RECENT_DAYS.get(source.kind, REVISION_DAYS) * DAY
-
-
-def _rank(source: Source) -> Rank:
-    return Rank.MODELLED if source.service == OPEN_METEO.name else Rank.OFFICIAL
 
 
 def _recent_days(connection: sa.Connection, source: Source, owner: str, nights: Nights) -> set[date]:
@@ -144,21 +137,14 @@ def _history_days(connection: sa.Connection, source: Source, owner: str, nights:
         elif (night - span.night).days < _LONGEST_WAIT_DAYS:
             waiting.update(days_from(span.first, min(span.last, hopeless_until)))
     days = sorted(_candidates(source, first, last) - held - waiting, reverse=True)
-    if source is open_meteo.DAILY:
-        days = _overlap(connection, owner, first, last, spans) + days
+    if source.overlap_days:
+        read = sorted(days_held(connection, source.kind, owner, first, last, Rank.PROVISIONAL))
+        asked = {day for span in spans for day in days_from(span.first, span.last)}
+        days = [day for day in reversed(read[-source.overlap_days :]) if day not in asked] + days
     if source.history_days_a_night:
         spent = sum((span.last - span.first).days + 1 for span in spans if span.night == night)
         days = days[: max(0, source.history_days_a_night + (night - nights.first).days - spent)]
     return set(days)
-
-
-def _overlap(
-    connection: sa.Connection, station: str, first: date, last: date, spans: list[Span]
-) -> list[date]:
-    """The station's last year of readings, once: the model's offset from the station is learnt on it."""
-    read = sorted(days_held(connection, Kind.WEATHER_DAILY, station, first, last, Rank.PROVISIONAL))
-    asked = {day for span in spans for day in days_from(span.first, span.last)}
-    return [day for day in reversed(read[-_OVERLAP_DAYS:]) if day not in asked]
 
 
 def _candidates(source: Source, first: date, last: date) -> set[date]:
@@ -180,10 +166,13 @@ def _held(
                 connection, source.kind, owner, first, last, Rank.PROVISIONAL, FEWEST_WEATHER_HOURS
             )
         case Kind.WEATHER_FORECAST:
-            return {night for _, night in nights_forecast(connection, [owner], first, last, source.service)}
+            return {
+                night
+                for _, night in nights_forecast(connection, [owner], first, last, family_of(source.name))
+            }
         case Kind.REFERENCE:
             return reference_days(connection, datetime.combine(first, time()))
-    return days_held(connection, source.kind, owner, first, last, _rank(source))
+    return days_held(connection, source.kind, owner, first, last, source.rank)
 
 
 def _without_issue(
@@ -192,5 +181,5 @@ def _without_issue(
     current = archived_issues(connection, stations, *issues.current(moment))
     if moment.time() == time(0):  # a night that is run again may not read what an update has fetched since
         current = [issue for issue in current if night_served(issue) == moment.date()]
-    held = {issue.station for issue in current if issue.source.startswith(issues.stored_as)}
+    held = {issue.station for issue in current if issue.family in map(family_of, issues.stored_as)}
     return [station for station in stations if station not in held]

@@ -1,1 +1,1 @@
-"""Telling the operator: `rules` find problems, whose `messages` wait in the `outbox` for the `channels`."""
+"""Telling the operator: `messages` wait in the `outbox` for the `channels`."""

@@ -3,109 +3,163 @@
 It stays short however many series there are. `peakcast status` has all that it leaves out.
 """
 
-import re
-from collections import defaultdict
-from collections.abc import Collection
-from dataclasses import replace
-from datetime import date, datetime, time
+from collections.abc import Iterator, Sequence
+from datetime import date
+from functools import partial
+from itertools import groupby
 
-from models.data.series import NATIONAL
+from models.data.day_table import DAY
+from models.findings import Code, Finding
+from models.wording import phrase
 from tasks.monitoring.alerts import outbox
 from tasks.monitoring.alerts.channels import alert_urls
-from tasks.monitoring.alerts.problem import WORST_FIRST, Problem, status_of
-from tasks.monitoring.summary import read_summaries
+from tasks.monitoring.attention import Attention, State, Verdict
+from tasks.monitoring.outlook import days_at_risk
+from tasks.monitoring.summary import NightSummary, read_summaries
 from tasks.runtime.log import masked
 from tasks.runtime.settings import Settings
-from tasks.store.runs import RunStatus
+from tasks.store.forecasts import Mode
 
 _MOST_HEADLINES = 3
-_MOST_PROBLEMS = 12
+_MOST_LINES = 12
+_MOST_LINES_OF_A_CODE = 5
 _MOST_ADVICE = 5
 _MOST_NAMES = 3
 _LONGEST_LINE = 500
+_DAYS_AT_RISK = {Code.RECORD_PEAK: "high", Code.RECORD_LOW: "low", Code.LOW_LOAD: "low"}
+# These are told even if the night has had its message.
+_URGENT = {
+    Code.THIN_RESERVE: "reserve",
+    Code.PEAK_MOVED: "peak-moved",
+    Code.VALUES_FLAGGED: "flags",
+    Code.SOURCE_DOWN: "outage",
+    Code.SOURCE_REFUSED: "outage",
+    Code.UPDATE_BROKE: "update",
+}
 
 
-def alert_night(settings: Settings, night: date, problems: list[Problem], run_url: str | None) -> None:
-    """A later run of the night sends another message only if it is worse, or has a new urgent matter."""
+def alert_night(
+    settings: Settings, attention: Attention, run_url: str | None, status: str | None = None
+) -> None:
+    """Only if there is news. A later run sends another message if it is worse, or has a new urgent matter."""
     if not alert_urls(settings):
         return
+    old = {each for verdict in attention.watched for each in _old_news(settings, verdict)}
+    if not (news := [finding for finding in attention.troubles if finding not in old]):
+        outbox.flush(settings)
+        return
+    published = [
+        each.summary.headline(settings.language) for each in attention.verdicts if each.summary.has_forecast
+    ]
+    nothing = phrase("nothing_published" if attention.verdicts else "unreadable", settings.language)
+    alert = compose(
+        str(attention.night), attention, published or [nothing], run_url, settings.language, status
+    )
+    outbox.send(settings, str(attention.night), alert, set(_matters(news, attention)))
+
+
+def alert_finding(
+    settings: Settings, night: date, finding: Finding, run_url: str | None, status: str | None = None
+) -> None:
+    """Of something that no run will tell."""
     try:
-        summaries = read_summaries(settings, night, updated_until=datetime.combine(night, time.max))
-        summaries.sort(key=lambda summary: summary.series.name != NATIONAL.name)
-        published = [summary.headline() for summary in summaries if summary.has_forecast]
+        summaries = read_summaries(settings, night)
     except Exception:  # Whatever broke the night must not stop its alert too.
-        summaries, published = [], ["Not known: the database cannot be read."]
-    matters = {problem.urgent for problem in problems if problem.urgent}
-    if status_of(problems) is not RunStatus.GOOD:
-        matters.add("degraded")
-    names = [summary.series.name for summary in summaries]
-    alert = compose(str(night), problems, published or ["Nothing for this night."], run_url, names)
-    outbox.send(settings, str(night), alert, matters)
+        summaries = []
+    alert_night(
+        settings, Attention(night, [Verdict(each, []) for each in summaries], [finding]), run_url, status
+    )
+
+
+def _old_news(settings: Settings, verdict: Verdict) -> Iterator[Finding]:
+    """A day at risk is told when it comes into view, and again on its eve; a kept forecast when made."""
+    summary, name = verdict.summary, verdict.summary.series.name
+    tonight = [each for each in summary.forecasts.values() if each.label.night == summary.night]
+    for kept in (each for each in summary.forecasts.values() if each not in tonight):
+        yield from (
+            each.about(name)
+            for each in kept.label.findings
+            if not any(each in t.label.findings for t in tonight)
+        )
+    if at_risk := [finding for finding in verdict.troubles if finding.code in _DAYS_AT_RISK]:
+        (last_night,) = read_summaries(settings, summary.night - DAY, name)
+        told = {
+            (each.code, each.params["day"])
+            for each in days_at_risk(last_night, settings)
+            if _was_run(last_night)
+        }
+        eve = str(summary.night + DAY)
+        yield from (
+            each for each in at_risk if (each.code, each.params["day"]) in told and each.params["day"] != eve
+        )
+
+
+def _was_run(summary: NightSummary) -> bool:
+    """A backfill tells nobody."""
+    return any(
+        each.label.night == summary.night and each.label.mode is not Mode.BACKFILL
+        for each in summary.forecasts.values()
+    )
+
+
+def _matters(news: Sequence[Finding], attention: Attention) -> Iterator[str]:
+    if attention.state is not State.WARNED:
+        yield "degraded"
+    if refused := [finding.params["batch"] for finding in news if finding.code is Code.FILE_REFUSED]:
+        yield from {f"inbox-{batch}" for batch in refused}
+    for finding in news:
+        if finding.code in _DAYS_AT_RISK:
+            days_off = (date.fromisoformat(finding.params["day"]) - attention.night).days
+            yield f"{_DAYS_AT_RISK[finding.code]}{days_off}"
+        elif finding.code in _URGENT:
+            yield _URGENT[finding.code]
 
 
 def compose(
     subject: str,
-    problems: list[Problem],
+    attention: Attention,
     published: list[str],
     run_url: str | None,
-    series_names: Collection[str] = (),
+    language: str,
+    status: str | None = None,
 ) -> outbox.Alert:
-    status = status_of(problems)
-    ranked = sorted(
-        group_alike(problems, series_names),
-        key=lambda problem: (not problem.urgent, WORST_FIRST.index(problem.status)),
-    )
-    advice = dict.fromkeys(problem.advice for problem in ranked[:_MOST_PROBLEMS] if problem.advice)
+    """`status` is that of a run that broke, in place of the night's state."""
+    say, troubles = partial(phrase, language=language), attention.troubles
+
+    def first(lines: list[str], most: int) -> list[str]:
+        return lines if len(lines) <= most + 1 else [*lines[:most], say("more", count=len(lines) - most)]
+
+    by_code = [list(same) for _, same in groupby(troubles, lambda finding: (finding.severity, finding.code))]
+    # However many series are degraded, an urgent matter is not what gets left out.
+    by_code.sort(key=lambda same: same[0].code not in {*_URGENT, *_DAYS_AT_RISK})
+    lines = [line for same in by_code for line in first(list(_folded(same, language)), _MOST_LINES_OF_A_CODE)]
+    advice = dict.fromkeys(same[0].advice(attention.night, language) for same in by_code)
     sections = {
-        "What was published": _first(published, _MOST_HEADLINES),
-        "What happened": _first([problem.what for problem in ranked], _MOST_PROBLEMS),
-        "What to do": list(advice)[:_MOST_ADVICE],
+        "published": first(published, _MOST_HEADLINES),
+        "happened": first(lines, _MOST_LINES),
+        "to_do": list(filter(None, advice))[:_MOST_ADVICE],
     }
     paragraphs = [
-        "\n".join([f"{heading}:", *(f"- {_shortened(masked(line))}" for line in lines)])
+        "\n".join([say(heading), *(f"- {_shortened(masked(line))}" for line in lines)])
         for heading, lines in sections.items()
         if lines
     ]
     if run_url:
-        paragraphs.append(f"The run: {run_url}")
-    title = f"peakcast {subject}: {'needs a look' if status is RunStatus.GOOD else status}"
-    return outbox.Alert(title, "\n\n".join(paragraphs), status not in (RunStatus.GOOD, RunStatus.DEGRADED))
+        paragraphs.append(say("run_link", url=run_url))
+    status = status or ("needs a look" if attention.state is State.WARNED else attention.state)
+    title = say("alert_title", subject=subject, status=status)
+    return outbox.Alert(title, "\n\n".join(paragraphs), attention.state is State.FAILED)
 
 
-def group_alike(problems: list[Problem], series_names: Collection[str]) -> list[Problem]:
-    """Problems that differ only in their series and their figures become one.
-
-    >>> dead = [Problem(f"{name}: dead for {days} days.") for name, days in [("a", 2), ("b", 30), ("c", 4)]]
-    >>> [problem.what for problem in group_alike(dead, "abc")]
-    ['a: dead for 2 days. Likewise 2 more series: b, c.']
-    """
-    longest_first = sorted(series_names, key=len, reverse=True)
-    any_name = re.compile(rf"(?<![\w-])(?:{'|'.join(map(re.escape, longest_first))})(?![\w-])")
-    groups: dict[tuple, dict[str, Problem]] = defaultdict(dict)
-    for problem in problems:
-        match = any_name.search(problem.what) if series_names else None
-        name = match[0] if match else ""
-        pattern = re.sub(r"[-+]?\d[\d,.]*", "#", any_name.sub("", problem.what)) if name else problem.what
-        key = (pattern, problem.status, problem.urgent)
-        # Two findings of one kind about the same series, such as on two days, both stand.
-        if groups[key].setdefault(name, problem).what != problem.what and len(groups[key]) == 1:
-            groups[(problem.what, *key[1:])][name] = problem
-    return [_as_one(group) for group in groups.values()]
-
-
-def _as_one(by_series: dict[str, Problem]) -> Problem:
-    first, *others = sorted(by_series, key=lambda name: name != NATIONAL.name)
-    problem = by_series[first]
-    if not others:
-        return problem
-    names = ", ".join(others[:_MOST_NAMES]) + (" and others" if len(others) > _MOST_NAMES else "")
-    return replace(problem, what=f"{problem.what} Likewise {len(others)} more series: {names}.")
-
-
-def _first(lines: list[str], most: int) -> list[str]:
-    if len(lines) <= most + 1:
-        return lines
-    return [*lines[:most], f"And {len(lines) - most} more: see `peakcast status`."]
+def _folded(findings: Sequence[Finding], language: str) -> Iterator[str]:
+    """Series share a line only if it says exactly the same of each."""
+    alike: dict[str, list[Finding]] = {}
+    for finding in findings:
+        alike.setdefault(finding.what(), []).append(finding)
+    for first, *others in alike.values():
+        names = [str(each.series) for each in others[:_MOST_NAMES]] + ["others"] * (len(others) > _MOST_NAMES)
+        likewise = f" {phrase('likewise', language, count=len(others), names=names)}" if others else ""
+        yield first.told(language) + likewise
 
 
 def _shortened(line: str) -> str:

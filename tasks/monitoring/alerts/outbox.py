@@ -16,7 +16,6 @@ from filelock import FileLock
 
 from tasks.monitoring.alerts.channels import alert_urls, notify
 from tasks.runtime import clock
-from tasks.runtime.language import translate
 from tasks.runtime.log import log, masked
 from tasks.runtime.settings import Settings
 
@@ -52,8 +51,7 @@ def send(settings: Settings, subject: str, alert: Alert, urgent: Collection[str]
         earlier = [path.stem.split(".")[2:] for path in folder.glob(f"{subject}.*.json")]
         if matters.difference(*earlier):
             path = folder / ".".join([subject, str(len(earlier)), *sorted(matters), "json"])
-            title, body = (translate(masked(text), settings.language) for text in (alert.title, alert.body))
-            _save(path, Alert(title, body, alert.is_failure))
+            _save(path, Alert(masked(alert.title), masked(alert.body), alert.is_failure))
     flush(settings)
 
 

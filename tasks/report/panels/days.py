@@ -11,7 +11,7 @@ from models.forecast import Product
 from tasks.observations.batch import Kind
 from tasks.report.charts import Trace, line_chart
 from tasks.report.night import WEEK, Night
-from tasks.store.calendars import calendar_to_show
+from tasks.store.calendars import read_calendar
 
 
 def curve(night: Night) -> dict[str, Any] | None:
@@ -46,7 +46,7 @@ def outlook(night: Night) -> dict[str, Any] | None:
     summary = night.summary
     if not len(summary.peaks):
         return None
-    calendar = calendar_to_show(night.connection, night.settings.home, summary.series)
+    calendar = read_calendar(night.connection, night.settings.home, summary.series)
     minima = {row["time"]: row for row in summary.minima.to_dict("records")}
     own_origin = summary.forecasts[Product.PEAK].label.weather_origin
     days = [

@@ -1,8 +1,11 @@
 """The types and columns that several tables share."""
 
+from typing import Any
+
 import sqlalchemy as sa
 from sqlalchemy.dialects import sqlite
 
+from models.findings import Finding
 from tasks.observations.batch import VALUE_COLUMNS, Kind
 
 metadata = sa.MetaData()
@@ -10,6 +13,18 @@ metadata = sa.MetaData()
 # Whole seconds, so that SQLite's text times compare equal to what a person would type.
 Time = sa.DateTime().with_variant(sqlite.DATETIME(truncate_microseconds=True), "sqlite")
 Id = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+class Findings(sa.TypeDecorator):
+    """A list of them. It is null in the rows of releases that stored sentences alone."""
+
+    impl, cache_ok = sa.JSON, True
+
+    def process_bind_param(self, value: Any, dialect: sa.Dialect) -> Any:
+        return value and [finding.to_json() for finding in value]
+
+    def process_result_value(self, value: Any, dialect: sa.Dialect) -> Any:
+        return value and [Finding.from_json(stored) for stored in value]
 
 
 def required(name: str, kind: type[sa.types.TypeEngine] | sa.types.TypeEngine) -> sa.Column:

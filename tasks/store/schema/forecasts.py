@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from tasks.store.schema.columns import (
+    Findings,
     Id,
     Time,
     metadata,
@@ -30,6 +31,7 @@ forecasts = sa.Table(
     required("inputs", sa.JSON),
     required("published_at", Time),
     sa.Column("issued_at", Time),  # of a daytime update; null for the night's own forecast
+    sa.Column("findings", Findings),  # `shortfalls` and `notes` are their English
     sa.UniqueConstraint("series", "product", "night", "revision", name="one_forecast_a_revision"),
 )
 

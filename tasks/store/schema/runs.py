@@ -3,6 +3,7 @@
 import sqlalchemy as sa
 
 from tasks.store.schema.columns import (
+    Findings,
     Id,
     Time,
     metadata,
@@ -20,10 +21,11 @@ product_outcomes = sa.Table(
     required("outcome", sa.Text),
     sa.Column("forecast_id", Id, sa.ForeignKey("forecasts.id")),
     sa.Column("reason", sa.Text),
+    sa.Column("cause", Findings),  # `reason` is its English
     required("inputs_version", sa.Text),
 )
 
-# Every run of the nightly flow.
+# Every run of the nightly flow, and every update.
 runs = sa.Table(
     "runs",
     metadata,
@@ -37,5 +39,7 @@ runs = sa.Table(
     sa.Column("url", sa.Text),
     sa.Column("only_series", sa.Text),
     sa.Column("had_outage", sa.Boolean),  # empty for a run that asked no service, or that broke
+    sa.Column("findings", Findings),  # its own; `problems` is all that it told, in English
+    sa.Column("issued_at", Time),  # of an update
     sa.Index("runs_by_night", "night"),
 )

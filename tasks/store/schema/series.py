@@ -15,4 +15,9 @@ series = sa.Table(
     required("stations", sa.JSON),
     sa.Column("days_off", sa.JSON),  # ISO dates
     sa.Column("closed_weekdays", sa.JSON),  # 0 is Monday; null is the weekend
+    sa.Column("role", sa.Text),  # null until its first load suggests one
+    sa.Column("country", sa.Text),  # null is Korea, and empty is none
+    sa.Column("weights", sa.JSON),  # by station; null is the usual ones
+    sa.Column("reference_area", sa.Text),
+    sa.Column("products", sa.JSON),  # null is all
 )

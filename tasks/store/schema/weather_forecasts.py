@@ -17,6 +17,10 @@ weather_forecasts = sa.Table(
     required("station", sa.Text),
     required("issued_at", Time),
     *arrival_columns(Kind.WEATHER_FORECAST),
+    sa.Column(
+        "family", sa.Text
+    ),  # sources that are one forecast by different roads share their record of errors
+    sa.Column("known_from", Time),  # the first issue time that may use it
     sa.Index("weather_forecasts_by_issue", "station", "issued_at"),
 )
 
@@ -29,6 +33,8 @@ weather_summaries = sa.Table(
     required("issued_at", Time),
     required("source", sa.Text),
     required("arrived_at", Time),
+    sa.Column("family", sa.Text),
+    sa.Column("known_from", Time),
     required("days", sa.LargeBinary),
     required("hours", sa.LargeBinary),
     sa.Index("weather_summaries_by_issue", "station", "issued_at", "source", unique=True),

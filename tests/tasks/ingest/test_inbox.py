@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
+from models.findings import Severity
 from tasks.ingest import inbox
 from tasks.observations.batch import Kind
 from tasks.orchestration.inbox import import_inbox
 from tasks.runtime import clock
 from tasks.runtime.settings import Settings
-from tasks.store.runs import RunStatus
 from tests.tasks.ingest.meters import office, stored
 
 
@@ -46,16 +46,15 @@ def test_files_go_to_their_series_and_a_refused_one_is_kept_and_told_once(settin
     (problem,) = import_inbox.fn(settings)
 
     assert stored(store, name="shop").to_numpy() == pytest.approx(load.to_numpy() + 1)
-    assert "refused. shop/letter.csv" in problem.what
-    assert problem.urgent
-    assert problem.status is RunStatus.GOOD
+    assert "refused. shop/letter.csv" in problem.what()
+    assert problem.severity is Severity.WARNING
     assert files_in(settings.home / "inbox") == ["b.csv.part"]
     assert files_in(settings.home / "inbox-imported") == ["a.csv", "shop_20221124.csv"]
     assert files_in(settings.home / "inbox-refused") == ["letter.csv", "letter.csv.why"]
     assert import_inbox.fn(settings) == []
 
     drop(settings, "shop/letter.csv", "Another letter.\n")
-    assert import_inbox.fn(settings)[0].urgent != problem.urgent
+    assert import_inbox.fn(settings)[0].params["batch"] != problem.params["batch"]
     assert len(files_in(settings.home / "inbox-refused")) == 4
 
 
@@ -92,7 +91,7 @@ def test_only_old_imported_files_are_forgotten(settings):
 def test_a_file_that_cannot_be_moved_stays_and_is_told(settings):
     path = drop(settings, "shop.csv", csv(office(2)))
     (settings.home / "inbox-imported").touch()
-    assert "shop.csv: cannot be moved" in import_inbox.fn(settings)[0].what
+    assert "shop.csv: cannot be moved" in import_inbox.fn(settings)[0].what()
     assert path.exists()
 
 
@@ -118,4 +117,4 @@ def test_a_misspelt_series_in_the_plan_is_named(settings):
     drop(settings, "shop.csv", csv(office(2)))
     (settings.home / "plan.toml").write_text("[natonal]\nfine_step_minutes = 15\n[shop]\n")
     (problem,) = import_inbox.fn(settings)
-    assert problem.what == "plan.toml has a table [natonal], but there is no such series. Is it [national]?"
+    assert problem.what() == "plan.toml has a table [natonal], but there is no such series. Is it [national]?"

@@ -14,12 +14,12 @@ from aiosmtpd.controller import Controller
 from apprise.plugins.discord import NotifyDiscord
 from apprise.plugins.telegram import NotifyTelegram
 
+from models.findings import Code, Finding, Severity
 from tasks.monitoring.alerts import outbox
 from tasks.monitoring.alerts.messages import alert_night, compose
-from tasks.monitoring.alerts.problem import Problem
+from tasks.monitoring.attention import Attention
 from tasks.runtime import clock
 from tasks.runtime.settings import Settings
-from tasks.store.runs import RunStatus
 from tests.support.channel import Channel
 from tests.support.installation import NIGHT
 from tests.support.postgres import free_port
@@ -131,40 +131,62 @@ def test_only_a_new_urgent_matter_gets_a_second_message(settings, channel):
     assert channel.bodies == ["failed", "low reserve"]
 
 
+def night_with(*findings):
+    return Attention(NIGHT, [], list(findings))
+
+
 def test_a_night_is_told_again_only_when_it_gets_worse(settings, channel):
-    for status in ("good", "good", "degraded", "degraded", "good", "failed", "crashed", "degraded"):
-        alert_night(settings, NIGHT, [Problem("Something.", status=RunStatus(status))], None)
+    for name in ("WARNING", "WARNING", "DEGRADED", "DEGRADED", "WARNING", "FAILED", "FAILED", "DEGRADED"):
+        alert_night(settings, night_with(Finding.of_text("Something.", Severity[name])), None)
     verdicts = [sent["title"].split(": ")[1] for sent in channel.accepted]
     assert verdicts == ["needs a look", "degraded", "failed"]
 
 
+def test_bad_values_are_told_even_after_the_nights_message(settings, channel):
+    for finding in (
+        Code.DORMANT.of(days=31),
+        Code.VALUES_FLAGGED.of(source="epsis-5min", flags={"spike": 2}),
+    ):
+        alert_night(settings, night_with(Code.NO_WEATHER.of(), finding), None)
+    assert ["2 spike" in body for body in channel.bodies] == [False, True]
+
+
 def test_an_alert_is_in_the_operators_language(tmp_path, channel):
     settings = Settings(home=tmp_path, alert_urls=channel.alert_url, language="ko")
-    alert_night(settings, NIGHT, [Problem("shop: The weather forecast was 31 hours old.")], None)
+    alert_night(settings, night_with(Code.OLD_WEATHER_FORECAST.of("shop", hours=31)), None)
     assert "31시간" in channel.bodies[0]
     assert "What happened" not in channel.bodies[0]
 
 
+def happened(alert):
+    return alert.body.split("What happened:\n")[1].split("\n\n")[0].splitlines()
+
+
 def test_hundreds_of_troubled_series_fit_one_chat_message_that_keeps_what_matters_most():
-    names = ["national", *(f"site-{number}" for number in range(300))]
-    problems = [
-        problem
-        for number, name in enumerate(names[1:])
-        for problem in (
-            Problem(f"{name}: The newest daily peak is from 2023-07-{number % 28 + 1:02}.", "Import it."),
-            Problem(f"{name}: yesterday was {number - 150.5:+}% off.", f"Check {name}.", RunStatus.GOOD),
-        )
-    ]
-    problems += [
-        Problem("Could not forecast site-17. A bug.", status=RunStatus.FAILED),
-        Problem("national: the reserve is low.", "Ring KPX.", RunStatus.GOOD, "reserve"),
-    ]
-    alert = compose(str(NIGHT), problems, [f"{name}: peak of 1 MW." for name in names], None, names)
-    assert len(alert.body) < 1000
-    assert alert.body.split("What happened:\n")[1].splitlines()[:3] == [
-        "- national: the reserve is low.",
-        "- Could not forecast site-17. A bug.",
+    names = [f"site-{number}" for number in range(300)]
+    night = night_with(
+        *(Code.STALE_LOAD.of(name, input="daily peak", day="2023-07-01") for name in names),
+        *(Code.LARGE_MISS.of(name, error_pct=n - 150.5, normal_pct=1) for n, name in enumerate(names)),
+        Code.NOT_FORECAST.of("site-17", cause="A bug."),
+        Code.THIN_RESERVE.of("national", expected_pct=8.7, low_pct=7, limit_pct=8),
+    )
+    alert = compose(str(NIGHT), night, [f"{name}: peak of 1 MW." for name in names], None, "en")
+    assert len(alert.body) < 1500
+    assert happened(alert)[0].startswith("- national: a thin reserve.")
+    assert happened(alert)[1:3] == [
+        "- site-17: it could not be forecast. A bug.",
         "- site-0: The newest daily peak is from 2023-07-01. "
-        "Likewise 299 more series: site-1, site-2, site-3 and others.",
+        "Likewise 299 more series: site-1, site-2, site-3, others.",
     ]
-    assert "And 298 more: see `peakcast status`." in alert.body
+    assert "And 297 more: see `peakcast status`." in alert.body
+
+
+def test_a_gross_miss_is_not_folded_under_a_small_one():
+    misses = [
+        Code.LARGE_MISS.of(name, error_pct=error_pct, normal_pct=1)
+        for name, error_pct in (("shop", 4.5), ("mill", -95))
+    ]
+    assert happened(compose(str(NIGHT), night_with(*misses), [], None, "en")) == [
+        "- mill: yesterday's peak forecast was -95.0% off; 1.0% is normal.",
+        "- shop: yesterday's peak forecast was +4.5% off; 1.0% is normal.",
+    ]

@@ -10,10 +10,10 @@ from models.errors import ModelError
 from models.forecast import Product
 from models.registry import FACTORIES
 from tasks.ingest.storing import ingest
-from tasks.monitoring.alerts.problem import status_of
-from tasks.monitoring.alerts.rules.forecasts import from_summaries
-from tasks.monitoring.summary import is_out, read_summaries
+from tasks.monitoring.attention import read_attention
+from tasks.monitoring.status import read_status
 from tasks.observations.batch import Batch, Kind
+from tasks.publishing.exports import export_table
 from tasks.publishing.issues import issue_night, issue_update
 from tasks.publishing.missed import missed_nights
 from tasks.runtime import clock
@@ -58,6 +58,23 @@ def test_a_repaired_night_is_not_hidden_by_an_earlier_update(settings, monkeypat
     assert sql(settings, issues) == [("2023-06-14 11:00:00",)]
 
 
+def test_a_past_night_rerun_on_repaired_data_is_the_newest_knowledge_everywhere(settings):
+    add_meter(settings, "a")
+    issue_night(settings, "a", NIGHT, Mode.RERUN)
+    issue_update(settings, "a", TEN)
+    add_meter(settings, "a", level=560)
+    issue_night(settings, "a", NIGHT, Mode.RERUN)
+    (in_status,) = read_status(settings, "a", NIGHT)["series"]
+    exported = export_table(settings, "peak", "a", NIGHT, NIGHT + DAY)["forecast"][0]
+    ((in_view,), *_) = sql(
+        settings, "SELECT forecast FROM latest_forecasts WHERE product = 'peak' ORDER BY time"
+    )
+    assert in_status["peak"] == exported == in_view == pytest.approx(585, abs=5)
+    assert sql(settings, "SELECT min(forecast) > 550 FROM latest_forecasts WHERE product = 'hourly'") == [
+        (1,)
+    ]
+
+
 def test_a_meter_with_only_todays_hours_does_not_fail_the_update(settings):
     add_meter(settings, "a", first=NIGHT)
     issue_update(settings, "a", TEN)
@@ -71,13 +88,13 @@ def test_a_meter_that_fails_beside_others_degrades_the_night_and_does_not_hold_i
     add_meter(settings, "a")
     add_meter(settings, "b")
     issue_night(settings, "a", NIGHT, Mode.LIVE)
-    assert not is_out(read_summaries(settings, NIGHT))
+    assert not read_attention(settings, NIGHT).is_out
     for name in FACTORIES[Product.PEAK]:
         monkeypatch.setitem(FACTORIES[Product.PEAK], name, broken)
     issue_night(settings, "b", NIGHT, Mode.LIVE)
-    both, alone = read_summaries(settings, NIGHT), read_summaries(settings, NIGHT, "b")
-    assert (is_out(both), status_of(from_summaries(both, settings))) == (True, "degraded")
-    assert (is_out(alone), status_of(from_summaries(alone, settings))) == (False, "failed")
+    both, alone = read_attention(settings, NIGHT), read_attention(settings, NIGHT, ["b"])
+    assert (both.is_out, both.state) == (True, "degraded")
+    assert (alone.is_out, alone.state) == (False, "failed")
 
 
 def test_a_site_without_peaks_has_its_missed_nights_found(settings):

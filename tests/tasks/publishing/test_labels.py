@@ -6,8 +6,10 @@ import pytest
 
 from models.data.day_table import DayTable
 from models.data.weather import DayWeather, WeatherOrigin
-from models.forecast import Product
-from tasks.publishing.labels import fallback_shortfall, is_fallback, label_forecast, lacks_fresh_inputs
+from models.findings import Code
+from models.forecast import Forecast, Product
+from models.shortfalls import input_findings
+from tasks.publishing.labels import label_forecast
 from tasks.store.forecasts import Mode
 from tests.support.synthetic import synthetic_history
 
@@ -17,8 +19,13 @@ KNOWN = HISTORY.known_on(NIGHT)
 TODAY, TOMORROW = KNOWN.target_weather
 
 
-def label(known, product=Product.HOURLY):
-    return label_forecast(known, product, Mode.LIVE, "ensemble", [], ())
+def label(known, product=Product.HOURLY, *findings):
+    forecast = Forecast(np.array([]), np.array([])).noting(*findings, *input_findings(known, product))
+    return label_forecast(known, product, Mode.LIVE, forecast)
+
+
+def lacks_fresh_inputs(label):
+    return any(finding.code.mended_by_fetching for finding in label.findings)
 
 
 def test_whole_inputs_are_good_and_tomorrows_poorer_weather_is_noted():
@@ -60,10 +67,15 @@ def test_a_poor_input_degrades_the_days_products_but_not_the_year(known, says):
     assert says in shortfall
     assert (label(known).quality, label(known, Product.YEAR).quality) == ("degraded", "good")
     assert lacks_fresh_inputs(label(known))
-    assert not is_fallback(shortfall)
 
 
-def test_a_fallback_degrades_but_is_no_reason_to_fetch_again():
-    setback = fallback_shortfall(Product.PEAK, "ensemble", "its matrix is singular")
-    found = label_forecast(KNOWN, Product.PEAK, Mode.LIVE, "regression", [setback], ())
-    assert (found.quality, is_fallback(setback), lacks_fresh_inputs(found)) == ("degraded", True, False)
+@pytest.mark.parametrize(
+    "finding",
+    [
+        Code.FALLBACK.of(product=Product.PEAK, model="ensemble", cause="its matrix is singular"),
+        Code.FILE_IGNORED.of(cause=Code.UNKNOWN_KEY.of(name="national", key="weather_year", keys=[])),
+    ],
+)
+def test_what_no_service_can_mend_degrades_and_is_no_reason_to_fetch_again(finding):
+    found = label(KNOWN, Product.PEAK, finding)
+    assert (found.quality, lacks_fresh_inputs(found)) == ("degraded", False)

@@ -72,8 +72,8 @@ def test_the_peak_is_sound(forecast, load, peak):
         (since(LOAD, "2022-11-15", LOAD * 1000), 240_000, "change of unit"),
         (since(LOAD, "2022-11-15", LOAD / 1000), 0.24, "change of unit"),
         (since(LOAD, "2022-11-20", LOAD * 2)["2022-11-07":], 480, "new level"),
-        (since(LOAD, "2022-11-19", 0), None, "has not moved for five days"),
-        (since(LOAD, "2022-11-19", 111.1), None, "has not moved for five days"),
+        (since(LOAD, "2022-11-19", 0), None, "has not moved for 5 days"),
+        (since(LOAD, "2022-11-19", 111.1), None, "has not moved for 5 days"),
     ],
     ids=["unit up", "unit down", "new level", "dead", "stuck"],
 )
@@ -84,6 +84,29 @@ def test_a_faulty_meters_forecast_is_not_good_and_says_why(forecast, load, peak,
     assert label.load_origin != "stale"
     if peak:
         assert today["forecast"] == pytest.approx(peak, rel=0.15)
+
+
+@pytest.mark.parametrize("product", [Product.HOURLY, Product.MINIMUM])
+def test_ten_hours_of_zeros_do_not_halve_the_night_after(forecast, product):
+    label, row = forecast(since(LOAD, "2022-11-23 14:00", 0), product, row=3 * (product is Product.HOURLY))
+    assert row["forecast"] == pytest.approx(80, rel=0.06)
+    assert label.quality is Quality.DEGRADED
+
+
+def test_idle_days_that_are_over_leave_the_forecast_good(forecast):
+    label, today = forecast(since(since(LOAD, "2022-11-09", LOAD / 40), "2022-11-12", LOAD))
+    assert (label.quality, today["forecast"]) == (Quality.GOOD, pytest.approx(240, rel=0.05))
+    assert "unit" not in " ".join(label.notes)
+
+
+def test_a_spike_of_four_hours_is_left_out_whole(forecast):
+    spiked = LOAD.mask((LOAD.index >= "2022-11-23 11:00") & (LOAD.index < "2022-11-23 15:00"), 9000)
+    assert forecast(spiked)[1]["q90"] == pytest.approx(forecast(LOAD)[1]["q90"], rel=0.05)
+
+
+def test_the_range_of_a_dead_meter_runs_from_nothing_to_its_usual_load(forecast):
+    _, today = forecast(since(LOAD, "2022-11-22", 0))
+    assert today["q05"] <= 0 and 220 < today["q95"] < 300
 
 
 def test_a_constant_load_is_flat_and_not_missing(forecast):

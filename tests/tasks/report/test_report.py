@@ -11,13 +11,14 @@ from playwright.sync_api import expect, sync_playwright
 from models.data.day_table import DAY
 from models.evaluation.metrics import score
 from models.forecast import Product
-from tasks.monitoring.summary import read_summaries, show
+from models.wording import show
+from tasks.monitoring.attention import Verdict, attention, read_attention
 from tasks.orchestration.reporting import to_present
 from tasks.publishing.exports import export_table
 from tasks.report.backtest import write_backtest_page
 from tasks.report.charts import Trace, line_chart
 from tasks.report.location import report_named, report_path
-from tasks.report.morning import draw_report, latest_summary, write_report
+from tasks.report.morning import draw_report, write_report
 from tasks.report.page import load_words
 from tests.support.site import LAST_NIGHT, ROOF
 
@@ -32,6 +33,14 @@ def newest(settings, what, series="national"):
     return export_table(settings, what, series, LAST_NIGHT, LAST_NIGHT + DAY)
 
 
+def verdict_on(settings, name, night=LAST_NIGHT):
+    return read_attention(settings, night, [name]).verdicts[0]
+
+
+def draw(settings, summary):
+    return draw_report(settings, Verdict(summary, attention(summary, [], settings)))
+
+
 def text_of(html):
     text = re.sub(r"<(style|script).*?</\1>|<[^>]*>", " ", html, flags=re.DOTALL)
     return " ".join(unescape(text).split())
@@ -44,7 +53,7 @@ def test_the_file_stands_alone_fits_a_phone_and_tells_values_on_a_tap(settings, 
     page.on("request", lambda request: requested.append(request.url))
     for language, heading in (("en", "Today's peak"), ("ko", "오늘 최대전력")):
         chosen = settings.model_copy(update={"language": language})
-        write_report(chosen, latest_summary(chosen, "national", LAST_NIGHT), path)
+        write_report(chosen, verdict_on(chosen, "national"), path)
         page.goto(path.as_uri())
         assert page.locator(".lead").inner_text().startswith(f"{heading}\n{peak} MW")
         assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -84,8 +93,7 @@ def test_a_reader_finds_every_series_and_night_and_each_charts_rows(settings, si
 
 
 def test_the_report_plans_the_twelve_months_to_come_even_in_december(settings):
-    summary = latest_summary(settings, "national", date(2023, 12, 20))
-    text = text_of(draw_report(settings, summary))
+    text = text_of(draw_report(settings, verdict_on(settings, "national", date(2023, 12, 20))))
     year = export_table(settings, "year", None, date(2024, 1, 1), date(2025, 1, 1))
     assert "2024-01 ~ 2024-12" in text
     assert f"{show(year['forecast'].sum() / 1000)} GWh in all" in text
@@ -94,29 +102,45 @@ def test_the_report_plans_the_twelve_months_to_come_even_in_december(settings):
 
 
 def test_what_needs_attention_comes_first(settings):
-    summary = latest_summary(settings, "national", LAST_NIGHT)
+    summary = verdict_on(settings, "national").summary
     calm = replace(summary, supply=2 * summary.peak, peaks=summary.peaks.assign(q90=1.0))
-    assert "Nothing needs attention" in draw_report(settings, calm)
+    assert "Nothing needs attention" in draw(settings, calm)
     tight = replace(summary, supply=1.05 * summary.peak, peaks=summary.peaks.assign(q90=200_000.0))
-    text = text_of(draw_report(settings.model_copy(update={"low_load_alert_mw": 1e6}), tight))
+    text = text_of(draw(settings.model_copy(update={"low_load_alert_mw": 1e6}), tight))
     top = text[: text.index("80% range")]
-    for told in ("leaves 5.0%", "may reach 200,000 MW", f"fall to {show(summary.minima['q10'].min())} MW"):
+    for told in (
+        "reserve of 5.0%",
+        "may reach 200,000 MW",
+        f"fall to {show(summary.minima['q10'].iloc[0])} MW",
+    ):
         assert told in top
 
 
 @pytest.mark.parametrize("name", ["national", ROOF, "stopped", "stall"])
 def test_a_page_has_no_empty_panel_and_no_english_in_korean(settings, name):
     korean = settings.model_copy(update={"language": "ko"})
-    html = draw_report(korean, latest_summary(korean, name, LAST_NIGHT))
+    html = draw_report(korean, verdict_on(korean, name))
     assert not re.search(r"\b(nan|None|inf)\b|<script>", html)
     for panel in re.findall(r'<section[^>]*id="(?!notes).*?</section>', html, re.DOTALL):
         assert re.search(r'class="(line|dots)"|<td', panel)
     words = set(re.findall(r"[A-Za-z]{3,}", text_of(html))) - set(re.findall(r"\w+", name))
-    assert words <= {"peakcast", "backfill", "Open", "Meteo", "com", "MAE", "MAPE", "GWh", "MWh"}
+    assert words <= {
+        "peakcast",
+        "backfill",
+        "run",
+        "date",
+        "Open",
+        "Meteo",
+        "com",
+        "MAE",
+        "MAPE",
+        "GWh",
+        "MWh",
+    }
 
 
 def test_a_site_without_peaks_leads_with_its_highest_hour(settings):
-    summary = latest_summary(settings, "stall", LAST_NIGHT)
+    summary = verdict_on(settings, "stall").summary
     without = replace(
         summary,
         forecasts={Product.HOURLY: summary.forecasts[Product.HOURLY]},
@@ -125,7 +149,7 @@ def test_a_site_without_peaks_leads_with_its_highest_hour(settings):
         errors=summary.errors.iloc[:0],
         newest=summary.newest | {"daily peak": None},
     )
-    text = text_of(draw_report(settings, without))
+    text = text_of(draw(settings, without))
     assert f"Today's highest hour {show(newest(settings, 'hourly', 'stall')['forecast'].max())} kW" in text
     assert "Of the hours, in the last 14 days" in text
 
@@ -158,7 +182,7 @@ def test_a_series_name_is_never_a_path(settings):
 
 
 def test_of_many_series_a_night_presents_only_the_nation(settings):
-    few = read_summaries(settings, LAST_NIGHT)
+    few = read_attention(settings, LAST_NIGHT).verdicts
     assert to_present(few) == few
     assert to_present([*few, *few[1:]]) == few[:1]
 

@@ -9,8 +9,11 @@ import requests
 
 from models.data.day_table import DAY
 from models.data.series import NATIONAL, Series
+from models.findings import Code, Finding
 from models.forecast import Product
-from tasks.monitoring.summary import read_summaries, show
+from models.wording import show
+from tasks.monitoring.attention import read_attention
+from tasks.monitoring.summary import read_summaries
 from tasks.publishing.exports import EXPORTS, export_table
 from tasks.report import downloads
 from tasks.report.location import report_path
@@ -32,10 +35,10 @@ def table(site, what, **parameters):
     return pd.read_csv(io.BytesIO(get(site, f"/data/{what}.csv", **parameters).content))
 
 
-def record_run(settings, night, status, problems):
+def record_run(settings, night, status, findings):
     with open_store(settings).write() as connection:
         start_run(connection, night, "token", None)
-        finish_run(connection, "token", status, problems)
+        finish_run(connection, "token", status, findings)
 
 
 def test_data_gives_the_rows_of_export(settings, site):
@@ -102,32 +105,41 @@ def test_after_a_failed_night_the_newest_forecast_says_that_it_is_old(settings, 
     assert "Out of date" not in get(site, "/reports/").text
     failed = LAST_NIGHT + DAY
     monkeypatch.setattr(clock, "now", lambda: datetime(2023, 8, 8, 7))
-    record_run(settings, failed, RunStatus.FAILED, ["The disk is full.", "stall: its own matter."])
+    record_run(
+        settings,
+        failed,
+        RunStatus.FAILED,
+        [
+            Code.RUN_BROKE.of(status="failed", cause="The disk is full."),
+            Code.NOT_FORECAST.of("stall", cause="Its own matter."),
+        ],
+    )
     with open_store(settings).write() as connection:
         outcome = ProductOutcome(
-            NATIONAL.name, failed, Product.PEAK, Result.FAILED, reason="No model worked."
+            NATIONAL.name, failed, Product.PEAK, Result.FAILED, cause=Finding.of_text("No model worked.")
         )
         record_outcome(connection, outcome, "")
     newest = get(site, "/reports/").text
     assert f"Out of date: the newest forecast is from {LAST_NIGHT}" in newest
     assert f"The run of {failed}: failed" in newest
     page = get(site, "/reports/", date=failed).text
-    for told in ("There is no forecast from this night", "No model worked.", "The disk is full."):
+    for told in ("o peak forecast", "No model worked.", "The disk is full."):
         assert told in page
     assert "own matter" not in page
     assert "Its own matter" in get(site, "/reports/overview").text
 
 
 def test_the_overview_puts_the_troubled_first_and_agrees_with_each_report(settings):
-    record_run(settings, LAST_NIGHT, RunStatus.GOOD, ["national: a thin reserve."])
+    record_run(settings, LAST_NIGHT, RunStatus.GOOD, [Code.NO_REPORT.of("national", error="OSError")])
     with open_store(settings).write() as connection:
         save_series(connection, Series("unused", "kW", ("108",)))
-        rows = {row["series"].name: row for row in overview_rows(connection, LAST_NIGHT)}
-    assert [row["state"] for row in rows.values()] == [*["degraded"] * 3, "warned", "idle"]
-    for summary in read_summaries(settings, LAST_NIGHT, None, clock.now())[:-1]:
-        row = rows[summary.series.name]
-        assert (row["newest_load"], row["error_pct"]) == (summary.newest_load, summary.yesterday_error_pct)
-        assert summary.peak in (None, row["peak"].forecast)
+    with open_store(settings).read() as connection:
+        rows = overview_rows(connection, read_attention(settings, LAST_NIGHT))
+    assert [row["verdict"].state for row in rows] == [*["degraded"] * 3, "warned", "idle"]
+    for row in rows:
+        (alone,) = read_attention(settings, LAST_NIGHT, [row["verdict"].summary.series.name]).verdicts
+        assert alone.findings == row["verdict"].findings
+        assert alone.summary.peak in (None, row["peak"])
 
 
 def test_an_empty_home_says_so_and_a_broken_one_shows_no_secret(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 
 from tasks.sources import epsis_peak, kma_hub, open_meteo, public_holidays
 from tasks.sources.errors import NoData, RefusedError, TransientError
-from tasks.sources.reply import Reply
+from tasks.sources.reply import Reply, read_reply
 from tasks.sources.services import EPSIS, KMA_HUB, OPEN_METEO
 from tests.tasks.sources.support import fetch
 
@@ -27,7 +27,7 @@ def test_epsis_rows_take_the_numbers_that_precede_their_date(replies):
 
 def test_the_cut_epsis_reply_is_noticed_and_its_whole_rows_read(replies):
     body = replies("epsis/mep_day_sample.txt")
-    with pytest.raises(TransientError, match="middle of a row"):
+    with pytest.raises(TransientError, match="cut short"):
         epsis_peak.parse(Reply(EPSIS, 200, body))
     rows = epsis_peak.parse(Reply(EPSIS, 200, body[: body.rindex(b"});") + 3]))
     assert rows["value"].tolist() == [65158, 71154, 71028, 70838, 64556]
@@ -109,7 +109,8 @@ def test_open_meteo_in_another_zone_or_unit_is_never_taken_as_ours(replies):
     document = json.loads(replies("open_meteo/forecast_toronto.json"))
 
     def parse():
-        return open_meteo.parse(Reply(OPEN_METEO, 200, json.dumps(document).encode()), "hourly")
+        reply = Reply(OPEN_METEO, 200, json.dumps(document).encode())
+        return read_reply(reply, lambda reply: open_meteo.parse(reply, "hourly"))
 
     with pytest.raises(TransientError, match="Korean time"):
         parse()

@@ -66,7 +66,7 @@ def test_errors_are_those_of_the_last_live_revision(store):
             NATIONAL,
             Batch(Kind.PEAK, pd.DataFrame({"time": [pd.Timestamp(NIGHT)], "value": 70_000}), "a"),
         )
-        (row,) = peak_errors(connection, "national", NIGHT, NIGHT + DAY).itertuples()
+        (row,) = peak_errors(connection, ["national"], NIGHT, NIGHT + DAY).itertuples()
         typed = connection.exec_driver_sql(
             "SELECT error FROM forecast_errors WHERE time = '2023-08-07 00:00:00'"
         )

@@ -14,7 +14,7 @@ from tasks.publishing.reference_scores import backtest_scores, recent_scores
 from tasks.store.forecasts import Label, Mode, Quality, publish
 from tasks.store.observations import add_rows
 from tasks.store.reference import Added, add_reference, read_reference
-from tasks.store.series import save_series
+from tasks.store.series import save_series, set_traits
 
 FIRST, DAYS = date(2022, 1, 1), 380
 END = FIRST + DAYS * DAY
@@ -43,9 +43,9 @@ def test_each_series_gets_the_standing_values_of_its_areas(store):
         add_reference(connection, batch([110.0, 0.0]))
         add_reference(connection, batch([1.0, None, 3.0], "jeju"))
         assert hours(NATIONAL).tolist() == [111, 200]
-        assert hours(Series("JEJU", "kW", ("108",))).tolist() == [1000, 3000]
-        assert hours(Series("island", "MW", ("184",))).tolist() == [1, 3]
-        assert hours(Series("south", "MW", ("184", "159"))).empty
+        assert hours(Series("JEJU", "kW", ("108",), reference_area="jeju")).tolist() == [1000, 3000]
+        assert hours(Series("island", "MW", ("184",), reference_area="jeju")).tolist() == [1, 3]
+        assert hours(Series("hotel", "MW", ("184",))).empty
 
 
 def store_load_and_forecasts(connection, series, days, rng):
@@ -57,6 +57,7 @@ def store_load_and_forecasts(connection, series, days, rng):
     table = DayTable(first, load)
     rows = table.to_series().dropna().rename_axis("time").reset_index(name="value")
     save_series(connection, series)
+    set_traits(connection, series.name, reference_area=series.reference_area)
     add_rows(connection, Kind.HOURLY, series.name, rows.assign(source="test", rank=int(Rank.OFFICIAL)))
     for night in (END - back * DAY for back in range(2, 10)):
         values = whole.window(night, night + 2 * DAY) * [[1.5], [1.01]]
@@ -70,8 +71,8 @@ def test_the_view_the_report_and_a_backtest_agree(store, settings):
     rng = np.random.default_rng(0)
     days_of_load = {
         NATIONAL: DAYS,
-        Series("Jeju", "kW", ("108",)): 11,
-        Series("island", "MW", ("184",)): 40,
+        Series("Jeju", "kW", ("108",), reference_area="jeju"): 11,
+        Series("island", "MW", ("184",), reference_area="jeju"): 40,
         Series("shop", "kW", ("184",)): 20,
     }
     with store.write() as connection:

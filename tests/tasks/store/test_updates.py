@@ -9,7 +9,7 @@ from models.data.series import NATIONAL
 from models.forecast import Forecast, Product
 from tasks.ingest.storing import ingest
 from tasks.observations.batch import Batch, Kind
-from tasks.store.forecasts import Label, Mode, Quality, find_forecast, find_update, publish
+from tasks.store.forecasts import Label, Mode, Quality, publish, read_issues, standing
 
 NIGHT = date(2023, 8, 7)
 LABEL = Label("national", Product.HOURLY, NIGHT, Mode.LIVE, "m", "MW", Quality.GOOD, "observed", "official")
@@ -35,17 +35,21 @@ def sql(store, query):
         return [tuple(row) for row in connection.exec_driver_sql(query)]
 
 
-def test_each_hour_shows_its_latest_issue_in_whatever_order_they_are_written(store):
+def test_each_hour_shows_its_latest_issue_in_whatever_order_until_the_night_is_made_anew(store):
+    def shown():
+        with store.read() as connection:
+            (issues,) = read_issues(connection, ["national"], NIGHT).values()
+        latest = sql(store, "SELECT forecast FROM latest_forecasts ORDER BY time")
+        return [value for (value,) in latest], [issue.revision for issue in standing(issues)]
+
     put(store, 1.0)
     put(store, 3.0, hour=14)
     put(store, 2.0, hour=10)
+    assert shown() == ([1.0] * 10 + [2.0] * 4 + [3.0] * 10, [1, 3, 2])
     put(store, 1.5)
-    latest = sql(store, "SELECT forecast FROM latest_forecasts ORDER BY time")
-    assert [value for (value,) in latest] == [1.5] * 10 + [2.0] * 4 + [3.0] * 10
-    with store.read() as connection:
-        assert find_forecast(connection, "national", Product.HOURLY, NIGHT).revision == 4
-        assert find_update(connection, "national", Product.HOURLY, datetime(2023, 8, 7, 13)).revision == 3
-        assert find_update(connection, "national", Product.HOURLY, datetime(2023, 8, 7, 9)) is None
+    assert shown() == ([1.5] * 24, [4])
+    put(store, 2.0, hour=10)
+    assert shown() == ([1.5] * 10 + [2.0] * 14, [4, 5])
 
 
 def test_updates_are_scored_apart_and_as_first_issued(store):

@@ -17,8 +17,8 @@ from tasks.ingest.from_services.held import lacks_input
 from tasks.ingest.from_services.late_weather import night_that_saw_the_weather
 from tasks.ingest.from_services.needs import Stage
 from tasks.ingest.storing import ingest
-from tasks.monitoring.alerts.rules.fetching import from_flags, from_lasting_failure
 from tasks.observations.batch import Batch, Kind
+from tasks.orchestration.fetching import is_reminder_due
 from tasks.runtime import clock
 from tasks.sources.client import Client
 from tasks.sources.errors import RefusedError, TransientError
@@ -230,10 +230,6 @@ def test_a_past_night_without_a_forecast_gets_the_weather_of_all_its_ten_days(si
     assert site.days(Kind.WEATHER_DAILY, "108")[-10:] == [day(offset) for offset in range(10)]
 
 
-def test_bad_values_are_told_even_after_the_nights_message():
-    assert [problem.urgent for problem in from_flags("epsis-5min", {"spike": 2})] == ["flags"]
-
-
 def test_kpx_forecast_costs_a_call_a_day_and_is_never_load(site):
     assert [site.fetch("kpx-day-ahead", night) for night in (NIGHT, NIGHT, day(1))] == [3, 0, 1]
     query = f"SELECT value FROM reference_forecasts WHERE time = '{NIGHT} 00:00:00' ORDER BY area"
@@ -256,5 +252,4 @@ def test_a_holiday_that_is_declared_or_moved_needs_no_operator(site):
 
 
 def test_a_failure_that_a_fallback_hides_is_told_once_a_week():
-    told = [age for age in range(20) if from_lasting_failure("epsis-peak", RefusedError("no"), age)]
-    assert told == [9, 16]
+    assert list(filter(is_reminder_due, range(20))) == [9, 16]

@@ -16,10 +16,10 @@ from models.data.weather import (
     noisy_days,
     normal_days,
 )
-from models.day_ahead.cache import Cache
-from models.day_ahead.features.station_mean import DAY_RISE_C, NIGHT_DROP_C, StationMean, readings_of
-from models.day_ahead.window import LOOKBACK_DAYS
+from models.reuse.cache import Cache
+from models.reuse.window import LOOKBACK_DAYS
 from models.weather.nights import first_night_used
+from models.weather.station_mean import DAY_RISE_C, NIGHT_DROP_C, StationMean, readings_of
 
 _BIAS_DAYS = 30
 _BIAS_PRIOR_DAYS = 5  # days without bias that are counted in, so that one bad forecast moves little
@@ -57,7 +57,7 @@ class WeatherKind(Enum):
         return special.get(origin, cls.FORECAST)
 
 
-_STAND_INS = {
+_SUBSTITUTES = {
     WeatherKind.OBSERVED: WeatherOrigin.OBSERVED,
     WeatherKind.FORECAST: WeatherOrigin.NOISY,
     WeatherKind.NOISY: WeatherOrigin.NOISY,
@@ -67,12 +67,12 @@ _STAND_INS = {
 
 
 def replayed_weather(known: Known, night: date, lead: int, kind: WeatherKind) -> DayWeather:
-    """The weather that a past night had for a day since observed: from the archive, or else a stand-in."""
+    """The weather that a past night had for a day since observed: from the archive, or else a substitute."""
     day = night + (lead - 1) * DAY
     daily, is_archived = _replayed_days(known, day, day + DAY, lead, kind)
     no_hours = np.full((24, daily.shape[1], len(HOURLY_FIELDS)), np.nan)
     return DayWeather(
-        daily[0], no_hours, WeatherOrigin.OTHER_FORECAST if is_archived[0] else _STAND_INS[kind]
+        daily[0], no_hours, WeatherOrigin.OTHER_FORECAST if is_archived[0] else _SUBSTITUTES[kind]
     )
 
 
@@ -103,20 +103,25 @@ def _replayed_days(
     return daily, np.zeros(len(daily), dtype=bool)
 
 
+def recent_bias(error_sum: np.ndarray, count: np.ndarray) -> np.ndarray:
+    bias = error_sum / (count + _BIAS_PRIOR_DAYS)
+    return bias**3 / (bias**2 + _CHANCE_BIAS**2)
+
+
 class CorrectedWeather:
     """One kind of weather at one lead, for each past day and for tonight's target day.
 
-    Archived forecasts come corrected by their settled errors (`models.weather`). This adds what
+    Archived forecasts come corrected by their settled errors (`correction`). This adds what
     only the last days can tell, in two steps, each from errors known on the night:
 
     1. A real forecast loses each station's bias, b = sum(e) / (n + 5) over its n errors of the last 30 days,
        times b^2 / (b^2 + c^2), which spares a bias no larger than chance, c.
     2. The stations' mean m becomes m + x'B. x holds m's departure from yesterday's weather and from the last
        two weeks', its daily swing and, for a real forecast, yesterday's error. B = (X'X + k I)^-1 X'(observed
-       - m) is a ridge regression on the last two years. Real forecasts and stand-ins each have their own.
+       - m) is a ridge regression on the last two years. Real forecasts and substitutes each have their own.
 
     means        (day, FIELDS), through the target day
-    is_archived  (day,): whether the day had a real forecast rather than a stand-in
+    is_archived  (day,): whether the day had a real forecast rather than a substitute
     """
 
     def __init__(self, known: Known, cache: Cache, observed: StationMean, kind: WeatherKind, lead: int):
@@ -132,7 +137,7 @@ class CorrectedWeather:
         self._readings = cache.by_day(
             ("foreseen readings", kind, lead), lambda days: self._foreseen(days)[0], days
         )
-        self.means = self._debiased = cache.by_day(("debiased means", kind, lead), self._without_bias, days)
+        self.means = self._debiased = cache.by_day(("debiased means", kind, lead), self._debiased_means, days)
         if kind not in (WeatherKind.OBSERVED, WeatherKind.NONE):
             self._predictors = cache.by_day(("error predictors", kind, lead), self._error_predictors, days)
             self.means = cache.by_day(("corrected means", kind, lead), self._corrected, days)
@@ -157,7 +162,7 @@ class CorrectedWeather:
             is_archived[-1] = WeatherKind.of(tonight.origin) is WeatherKind.FORECAST
         return readings, is_archived
 
-    def _without_bias(self, days: np.ndarray) -> np.ndarray:
+    def _debiased_means(self, days: np.ndarray) -> np.ndarray:
         readings, nights, real = self._readings[days], self._nights(days), self.is_archived[days]
         if real.any():
             start, ends = max(0, nights[real][0] - _BIAS_DAYS), nights[real]
@@ -172,9 +177,7 @@ class CorrectedWeather:
             ).swapaxes(0, 1)
             # The load's response to a field that no station reports has not been learnt.
             is_unlearnt = ~seen.any(axis=1, keepdims=True) & seen.any(axis=(1, 2), keepdims=True)
-            bias = error / (count + _BIAS_PRIOR_DAYS)
-            bias *= bias**2 / (bias**2 + _CHANCE_BIAS**2)
-            readings[real] = np.where(is_unlearnt, np.nan, readings[real] - bias)
+            readings[real] = np.where(is_unlearnt, np.nan, readings[real] - recent_bias(error, count))
         means = self._observed.mean_of(readings, nights)
         return np.where((days < self._first)[:, None], self._observed.means[days], means)
 

@@ -4,18 +4,13 @@ import numpy as np
 
 from models.data.history import Known
 from models.data.weather import HUMIDITY, SOLAR, TEMP_MAX, TEMP_MEAN, TEMP_MIN, mean_of_present
-from models.day_ahead.cache import Cache
-from models.day_ahead.window import LOOKBACK_DAYS
+from models.reuse.cache import Cache
+from models.reuse.window import LOOKBACK_DAYS
 
 # The last axis of readings and of their means. The drop and the rise are from the day's mean temperature.
 TEMP_C, NIGHT_DROP_C, DAY_RISE_C, HUMIDITY_PCT, RADIATION_MJ_M2 = range(5)
 FIELDS = 5
 _MILD_DAY = np.array([15.0, 4.5, 5.0, 65.0, 14.0])
-# Roughly each region's share of the nation's load.
-_SHARES = {"108": 25, "159": 17, "143": 13, "133": 12, "156": 10, "119": 10, "112": 6, "114": 5, "184": 2}
-# For radiation, roughly its share of the solar panels, most of which stand in the south-west.
-_SOLAR_SHARES = {"108": 5, "159": 8, "143": 16, "133": 22, "156": 28, "119": 8, "112": 4, "114": 7, "184": 2}
-_OTHER_SHARE = 10
 _LAGS = np.arange(1, LOOKBACK_DAYS + 1)
 _RECENCY = 0.8 ** (_LAGS - 1)
 
@@ -38,10 +33,9 @@ class StationMean:
 
     def __init__(self, known: Known, cache: Cache) -> None:
         self._known, self._window = known, cache.window
-        by_field = [_SOLAR_SHARES if field == RADIATION_MJ_M2 else _SHARES for field in range(FIELDS)]
-        self._shares = np.array(
-            [[shares.get(name, _OTHER_SHARE) for name in known.series.stations] for shares in by_field]
-        ).T
+        self._shares = np.column_stack(
+            [known.series.weights(field == RADIATION_MJ_M2) for field in range(FIELDS)]
+        )
         days = range(self._window.row(known.day) + len(known.target_weather))
         self.readings = cache.by_day("readings", self._read, days)
         self._recent = cache.by_day("recent readings", self._recent_mean, days)
@@ -61,7 +55,7 @@ class StationMean:
         present = np.isfinite(filled) & (nights >= LOOKBACK_DAYS)[:, None, None]
         shares = (present * self._shares).sum(axis=1)
         sums = (np.where(present, filled, 0.0) * self._shares).sum(axis=1)
-        return np.where(shares > 0, sums / shares.clip(min=1), _MILD_DAY)
+        return np.where(shares > 0, sums / np.where(shares > 0, shares, 1), _MILD_DAY)
 
     def _read(self, days: np.ndarray) -> np.ndarray:
         if not len(self._shares):

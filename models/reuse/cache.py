@@ -11,8 +11,8 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from models.data.history import Known
-from models.day_ahead.revisions import Revisions
-from models.day_ahead.window import Window
+from models.reuse.revisions import Revisions
+from models.reuse.window import Window
 
 _KEPT_TABLES = 128  # up to 1 MB each
 _KEPT_ONLINE_MODELS = 12  # up to 40 MB each

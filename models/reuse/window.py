@@ -1,4 +1,4 @@
-"""The span of days that the model sees. Elsewhere in this package a day is its row in the window."""
+"""The span of days that the model sees. In `day_ahead` and `weather` a day is its row in the window."""
 
 from dataclasses import dataclass
 from datetime import date
