@@ -13,7 +13,7 @@ TIMED = (
 # The longest first, as they share the cores.
 UNTIMED = (
     *("month_on_call", "horizons", "peers", "conditions", "day_ahead", "long_range"),
-    *("new_england", "weather_offsets", "reference"),
+    *("weather_forecasts", "new_england", "weather_offsets", "reference"),
 )
 SIMULATED = ("site_speed", "first_run", "month_on_call")  # These take no data folder.
 

@@ -4,7 +4,6 @@ Run as `python -m benchmarks.first_run`; it exits with 1 if the goal is missed. 
 stand-in is reached as a proxy, so that the run pauses between requests as it does for outside hosts.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -14,10 +13,11 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from benchmarks.environment import environment_for
 from models.data.day_table import DAY
 from models.forecast import Product
 from tasks.runtime import clock
-from tasks.runtime.settings import ENV_PREFIX, Settings
+from tasks.runtime.settings import Settings
 from tasks.standin import Fault, StandIn, Tables
 from tasks.standin.simulation import simulate
 from tasks.store.database import open_store
@@ -41,16 +41,11 @@ class _Distant(StandIn):
 
 
 def _environment(services: StandIn, keys: bool, home: str) -> dict[str, str]:
-    inherited = {
-        name: value
-        for name, value in os.environ.items()
-        if not name.upper().startswith((ENV_PREFIX, "PREFECT_")) and not name.lower().endswith("_proxy")
-    }
     own = {
         name: value.replace(services.url, "http://services.invalid")
         for name, value in services.environment(keys).items()
     }
-    return inherited | own | {"http_proxy": services.url, f"{ENV_PREFIX}HOME": home}
+    return environment_for(home) | own | {"http_proxy": services.url}
 
 
 def _quality_by_night(home: str) -> dict[date, str]:

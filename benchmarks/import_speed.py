@@ -10,6 +10,8 @@ import time
 from multiprocessing import Process
 from pathlib import Path
 
+from benchmarks.environment import environment_for
+
 ROW_COUNTS = (250_000, 500_000, 1_000_000)
 METERS, METER_HOURS = 50, 3 * 8760
 GOAL_S = 30
@@ -61,10 +63,7 @@ def measure(label: str, path: Path, *flags: str) -> bool:
     """Print one line, and say whether the import met the goal."""
     with tempfile.TemporaryDirectory() as home:
         command = [sys.executable, "-c", "from peakcast.cli import main; main()", "import", str(path), *flags]
-        environment = os.environ | {
-            "PEAKCAST_HOME": home,
-            "PEAKCAST_DATABASE_URL": f"sqlite:///{home}/speed.db",
-        }
+        environment = environment_for(home)
         silence = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
         started = time.monotonic()
         _, status, usage = os.wait4(os.posix_spawn(command[0], command, environment, file_actions=silence), 0)

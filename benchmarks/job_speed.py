@@ -14,9 +14,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.environment import environment_for
 from benchmarks.papers.table import Table
 from benchmarks.release_1 import PROJECT, unpack_release_1
-from tasks.runtime.settings import ENV_PREFIX
 
 # The same server, imports and shutdown as a night, around a flow that does nothing.
 _EMPTY_FLOW = """
@@ -36,14 +36,6 @@ class Cost:
     memory_mb: float  # of the largest single process
 
 
-def environment_for(home: Path, code: Path) -> dict[str, str]:
-    """Without the caller's own database, keys or Prefect server."""
-    kept = {
-        name: value for name, value in os.environ.items() if not name.startswith((ENV_PREFIX, "PREFECT_"))
-    }
-    return kept | {f"{ENV_PREFIX}HOME": str(home), "PYTHONPATH": str(code)}
-
-
 def measure(
     home: Path,
     *arguments: str,
@@ -56,7 +48,7 @@ def measure(
         started = time.monotonic()
         process = subprocess.Popen(
             [sys.executable, *program, *arguments],
-            env=environment_for(home, code),
+            env=environment_for(home) | {"PYTHONPATH": str(code)},
             cwd=home,
             stdout=subprocess.DEVNULL,
         )

@@ -17,7 +17,8 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from benchmarks.job_speed import Cost, environment_for
+from benchmarks.environment import environment_for
+from benchmarks.job_speed import Cost
 from benchmarks.papers.table import Table
 from benchmarks.release_1 import PROJECT, unpack_release_1
 
@@ -30,7 +31,7 @@ _ID_STEP = 100  # more than the forecasts of one meter
 def command(code: Path, home: Path, *arguments: str) -> Cost:
     """The memory is that of all its processes together, Prefect's server included, at their highest."""
     started, highest = time.monotonic(), 0
-    environment = environment_for(home, code)
+    environment = environment_for(home) | {"PYTHONPATH": str(code)}
     process = psutil.Popen(
         [sys.executable, "-m", "peakcast", *arguments], env=environment, cwd=home, stdout=subprocess.DEVNULL
     )

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from unittest import mock
 
+from benchmarks.environment import environment_for
 from deployments.direct import run_flow
 from models.data.day_table import DAY
 from models.data.series import NATIONAL
@@ -199,15 +200,15 @@ def main() -> None:
             _run_the_night(Night(first - DAY, "nothing", Fault.DOWN, 0, timedelta(0)))
         return go_on_call(services, nights, options.watchdog_hours)
 
-    # None of the user's own settings may apply.
-    for name in [name for name in os.environ if name.upper().startswith((ENV_PREFIX, "PREFECT_"))]:
-        del os.environ[name]
     tables = simulate(first - 120 * DAY, nights[-1].day + 20 * DAY)
     with tempfile.TemporaryDirectory() as home, StandIn(tables, clock.issue_time(first)) as services:
         os.chdir(home)
-        os.environ.update(services.environment(keys=False))
+        environment = environment_for(home) | services.environment(keys=False)
         # Simulated supply is not meant to be ample.
-        with _settings(home=home, reserve_alert_pct=-50, first_run_nights=0):
+        with (
+            mock.patch.dict(os.environ, environment, clear=True),
+            _settings(reserve_alert_pct=-50, first_run_nights=0),
+        ):
             shortfalls = run_flow(load_settings(), call)
     print("\n".join(shortfalls) or "Every night has a forecast, and just the alerts that were due.")
     sys.exit(bool(shortfalls))

@@ -31,22 +31,24 @@ _OWN_MODELS = {Product.PEAK: ("ensemble", "special-day"), Product.HOURLY: ("ense
 _PEERS = {"mlforecast + LightGBM": trees, "statsforecast ARIMA": arima}
 
 
-def compare(history: History, product: Product) -> Iterator[tuple[str, list[float], str]]:
-    """Each model's MAPE by lead, and a remark."""
+def compare(history: History, product: Product) -> Iterator[tuple[str, list[float], str, bool]]:
+    """Each model's MAPE by lead, a remark, and whether it has missed a goal."""
     for name in _OWN_MODELS[product]:
         span = date(TEST_YEAR, 1, 1), date(TEST_YEAR, 12, 31)
         backtests = [Backtest(product, *span, WeatherMode.ARCHIVED, lead=lead) for lead in _LEADS]
         scores = [score(run_backtest(history, Models().get(product, name), each).rows) for each in backtests]
         coverage = " / ".join(f"{each['coverage_pct']:.1f}" for each in scores)
-        if name == "ensemble" and not all(77 <= each["coverage_pct"] <= 83 for each in scores):
-            coverage += ", outside 77-83"
-        yield name, [each["mape_pct"] for each in scores], f"80% covers {coverage}"
+        mapes = [each["mape_pct"] for each in scores]
+        is_over = (np.round(mapes, 2) > _NATIONAL_GOALS_PCT[product]).any()
+        is_off = not all(77 <= each["coverage_pct"] <= 83 for each in scores)
+        has_goals = history.series.is_national and name == "ensemble"
+        yield name, mapes, f"80% covers {coverage}", has_goals and bool(is_over or is_off)
     by_lead = list(inputs_by_lead(history, product, TEST_YEAR, len(_LEADS)))
     for name, peer in _PEERS.items():
         if product in peer.SETTINGS:
             best = peer.best_settings(by_lead[0], product, SEARCH_YEAR)
             mapes = [inputs.mape_pct(peer.forecast(inputs, TEST_YEAR, *best)) for inputs in by_lead]
-            yield name, mapes, f"chose {best}"
+            yield name, mapes, f"chose {best}", False
 
 
 def report(histories: Sequence[History]) -> list[str]:
@@ -55,14 +57,13 @@ def report(histories: Sequence[History]) -> list[str]:
     print(f"{'MAPE in %':42}{'lead 1':>8}{'lead 2':>8}{'CPU s':>7}")
     for history, product in combinations(histories, _OWN_MODELS):
         start, series = time.process_time(), history.series.name
-        for name, mapes, remark in compare(history, product):
+        for name, mapes, remark, has_missed in compare(history, product):
             start, seconds = time.process_time(), time.process_time() - start
             print(
                 f"{series:10}{product:8}{name:24}{mapes[0]:8.3f}{mapes[1]:8.3f}{seconds:7.0f}  {remark}",
                 flush=True,
             )
-            is_over = (np.round(mapes, 2) > _NATIONAL_GOALS_PCT[product]).any() or "outside" in remark
-            if (series, name) == ("national", "ensemble") and is_over:
+            if has_missed:
                 missed.append(str(product))
     return missed
 

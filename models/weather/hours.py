@@ -10,7 +10,7 @@ from models.weather.newest import OLDEST_USABLE_DAYS
 from models.weather.refits import SETTLING_DAYS
 
 _MEMORY_DAYS = 90
-_PRIOR_DAYS = 2.0  # on which the forecast had no bias, and its departures did not come true
+_PRIOR_DAYS = 2.0  # on which the forecast's departures did not come true
 _LEAST_RANGE_C = 2.0
 _NIGHTS_LEARNT_FROM = _MEMORY_DAYS + SETTLING_DAYS + LEADS
 
@@ -23,16 +23,17 @@ def first_hours_needed(night: date) -> date:
     return first_night_learnt_from(night) - OLDEST_USABLE_DAYS * DAY
 
 
-def learn_hours(forecast_c: np.ndarray, observed_c: np.ndarray, lead: int) -> tuple[np.ndarray, np.ndarray]:
-    """The hours less their systematic error, and each night's trust in them. Hours are (night, station, 24).
+def trust_in_hours(forecast_c: np.ndarray, observed_c: np.ndarray, lead: int) -> np.ndarray:
+    """(night,), from 0 to 1, of hours that are (night, station, 24).
 
-    A day's shape is z = (t - its mean) / its range. Over the last 90 settled days with both shapes, with x
-    and y the forecast's and the observed shape less their own means, and r the forecast's range:
+    A day's shape is (t - its mean) / its range. Over the last 90 settled days that have both, let x and y be
+    the forecast's and the observed shape less the mean observed one, and r the forecast's range. For n days:
 
-        hours = t - r (mean forecast z - mean observed z)
-        trust = sum(r^2 x y) / sum(r^2 x^2), from 0 to 1, over all stations and hours
+        s = sum(r^2 x y) / sum(r^2 x^2), over all stations and hours
+        trust = clip(4 s - 2, 0, 1) n / (n + 2)
 
-    Both are shrunk by n / (n + 2) for n days, so a source starts with no trust.
+    s is the share of the forecast's departures from the usual course that came true, and a systematic error
+    is a departure that never does. Up to s = 1/2 the hours are further off than the usual course is.
     """
     (x, range_c), (y, _) = _shapes(forecast_c), _shapes(observed_c)
     weight = np.where(np.isfinite(x + y).all(axis=2, keepdims=True), range_c**2, 0.0)
@@ -43,17 +44,12 @@ def learn_hours(forecast_c: np.ndarray, observed_c: np.ndarray, lead: int) -> tu
         running = np.insert(values.cumsum(axis=0), 0, 0.0, axis=0)
         return running[ends] - running[(ends - _MEMORY_DAYS).clip(min=0)]
 
-    days, weights = total(1.0 * (weight > 0)), total(weight).clip(min=1e-9)
-    mean_x, mean_y = (np.where(days > 0, total(weight * shape) / weights, 0.0) for shape in (x, y))
-    shared, own = (
-        (total(weight * x * shape) - weights * mean_x * mean).sum(axis=(1, 2))
-        for shape, mean in ((y, mean_y), (x, mean_x))
-    )
-    earned = days / (days + _PRIOR_DAYS)
+    days, sum_x, sum_y = total(1.0 * (weight > 0)).max(axis=(1, 2)), total(weight * x), total(weight * y)
+    usual = sum_y / total(weight).clip(min=_LEAST_RANGE_C**2)
+    shared = (total(weight * x * y) - usual * sum_x).sum(axis=(1, 2))
+    own = (total(weight * x * x) - usual * (2 * sum_x - sum_y)).sum(axis=(1, 2))
     slope = np.divide(shared, own, out=np.zeros_like(own), where=own > 1e-6)
-    return forecast_c - np.nan_to_num(range_c) * earned * (mean_x - mean_y), slope.clip(0, 1) * earned.max(
-        axis=(1, 2)
-    )
+    return (4 * slope - 2).clip(0, 1) * days / (days + _PRIOR_DAYS)
 
 
 def _shapes(temp_c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

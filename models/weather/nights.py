@@ -25,7 +25,7 @@ from models.weather.correction import (
     correct,
     samples_by_lead,
 )
-from models.weather.hours import first_night_learnt_from, learn_hours
+from models.weather.hours import first_night_learnt_from, trust_in_hours
 from models.weather.newest import (
     FRESH_H,
     KMA_FAMILIES,
@@ -151,8 +151,8 @@ def _with_hours(
         own_trust = np.zeros(values.shape[:3])
         for lead in range(LEADS):
             came = observed.window(learnt.first + lead * DAY, learnt.last + (lead + 1) * DAY)
-            temp_c = values[:, lead, ..., HOURLY_TEMP]
-            temp_c[:], own_trust[:, lead].T[:] = learn_hours(temp_c, came[..., HOURLY_TEMP].mT, lead + 1)
+            temps_c = values[:, lead, ..., HOURLY_TEMP], came[..., HOURLY_TEMP].mT
+            own_trust[:, lead] = trust_in_hours(*temps_c, lead + 1)[:, None]
         own_rank = np.where(np.isnan(source.age_h), -1, 2 * (source.age_h <= FRESH_H) + own_trust)[served]
         is_best = own_rank > rank
         readings[is_best], trust[is_best], rank[is_best] = (

@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 
 from deployments import direct
 from models.data.day_table import DAY
+from models.findings import Code
 from tasks.orchestration.housekeeping import TAG, tidy_up
 from tasks.standin import Fault
 from tests.support.installation import NIGHT, wait_for
@@ -110,7 +111,7 @@ with time_limit.time_limit(0.1, lambda reason: print(reason, flush=True)):
 
 def test_a_run_that_cannot_be_interrupted_has_its_last_word_and_exits():
     ended = subprocess.run([sys.executable, "-c", STUCK], capture_output=True, text=True, timeout=120)
-    assert (ended.returncode, ended.stdout) == (1, "It was still going after 0.1 s, and was ended.\n")
+    assert (ended.returncode, ended.stdout) == (1, f"{Code.TIMED_OUT.of(seconds=0.1)}\n")
     assert "most recent call first" in ended.stderr
 
 

@@ -197,7 +197,7 @@ def test_a_series_whose_files_stopped_long_ago_does_not_alert(job, tmp_path):
     assert job.webhook.messages == []
 
     job.run(NIGHT + DAY, "--series", "old", "--offline")
-    assert "left out a series" in why_unfinished(job.settings, NIGHT + DAY).what
+    assert "left out a series" in why_unfinished(job.settings, NIGHT + DAY).what()
 
 
 def test_the_prefect_run_tells_the_story(job):

@@ -52,7 +52,9 @@ def with_a_false_future(history):
         values[max(0, (NIGHT - table.first_day).days) :] *= 1.5
         return DayTable(table.first_day, values)
 
-    tables = {name: spoiled(table) for name, table in vars(history).items() if isinstance(table, DayTable)}
+    tables = {
+        name: spoiled(table) for name, table in vars(replace(history)).items() if isinstance(table, DayTable)
+    }
     forecasts = {
         night: tuple(replace(day, daily=day.daily + 9, hourly=day.hourly - 9) for day in days)
         if night > NIGHT

@@ -72,8 +72,9 @@ def test_release_2s_series_get_their_traits_and_its_newest_knowledge_shows(old_j
 
     assert old_job.sql("SELECT count(*) FROM latest_forecasts") == [(before.total(),)]
     ((rerun,),) = old_job.sql(
-        "SELECT v.forecast FROM forecasts f JOIN forecast_values v ON v.forecast_id = f.id AND v.lead_days = 1 "
-        "WHERE series = 'national' AND product = 'peak' AND night = '2023-08-07' AND revision = 3"
+        "SELECT v.forecast FROM forecasts f JOIN forecast_values v ON v.forecast_id = f.id "
+        "WHERE lead_days = 1 AND series = 'national' AND product = 'peak' "
+        "AND night = '2023-08-07' AND revision = 3"
     )
     status = json.loads(old_job.ok("status", "--json", "--date", "2023-08-07"))
     assert (

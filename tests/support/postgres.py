@@ -95,7 +95,7 @@ class Postgres:
 
     def restore(self, url, dump):
         command = [self._binaries / "psql", "--quiet", "--set", "ON_ERROR_STOP=1", url]
-        subprocess.run(command, input=dump, check=True, stdout=subprocess.DEVNULL)
+        subprocess.run(command, input=dump + b"ANALYZE;", check=True, stdout=subprocess.DEVNULL)
 
     def _run(self, program, *arguments):
         command = [self._binaries / program, "-D", self._folder / "data", *arguments]

@@ -45,7 +45,7 @@ def test_a_run_that_hangs_is_noticed(settings, monkeypatch):
             start_run(connection, NIGHT, "token", None)
         assert why_unfinished(settings, NIGHT) is None
         wait(monkeypatch, timedelta(hours=2))
-        assert "seems to hang" in why_unfinished(settings, NIGHT).what
+        assert "seems to hang" in why_unfinished(settings, NIGHT).what()
 
 
 def test_a_frozen_run_that_holds_the_database_is_killed_once_it_is_overdue(settings, monkeypatch):
@@ -56,11 +56,11 @@ def test_a_frozen_run_that_holds_the_database_is_killed_once_it_is_overdue(setti
             assert frozen.stdout.readline()
             assert (bury_dead_runs(settings), frozen.poll()) == ([], None)
             wait(monkeypatch, timedelta(hours=2))
-            assert [run.problems for run in bury_dead_runs(settings)] == [[HUNG]]
+            assert [cause for _, cause in bury_dead_runs(settings)] == [HUNG]
             assert frozen.wait(30) == -signal.SIGKILL
         finally:
             frozen.kill()
-    assert why_unfinished(settings, NIGHT).status is RunStatus.CRASHED
+    assert "ended as crashed" in why_unfinished(settings, NIGHT).what()
     assert not list(settings.folder("locks").iterdir())
 
 
@@ -81,7 +81,7 @@ def test_only_an_outage_is_tried_again_and_only_on_its_day(settings, monkeypatch
     with open_store(settings).write() as connection:
         for token, (status, had_outage, series) in enumerate(runs):
             start_run(connection, NIGHT, str(token), None, series)
-            finish_run(connection, str(token), RunStatus(status), [], had_outage)
+            finish_run(connection, str(token), RunStatus(status), [], had_outage=had_outage)
     assert is_worth_another_try(settings, NIGHT) == is_worth_it
     wait(monkeypatch, DAY)
     assert not is_worth_another_try(settings, NIGHT)
