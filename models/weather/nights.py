@@ -148,16 +148,15 @@ def _with_hours(
     rank = np.full(shape, -1.0)
     for source in newest_hours(hours, stations, learnt):
         values = source.values.reshape(-1, *readings.shape[1:]).astype(float)
-        own_trust = np.zeros(values.shape[:3])
-        for lead in range(LEADS):
-            came = observed.window(learnt.first + lead * DAY, learnt.last + (lead + 1) * DAY)
-            temps_c = values[:, lead, ..., HOURLY_TEMP], came[..., HOURLY_TEMP].mT
-            own_trust[:, lead] = trust_in_hours(*temps_c, lead + 1)[:, None]
-        own_rank = np.where(np.isnan(source.age_h), -1, 2 * (source.age_h <= FRESH_H) + own_trust)[served]
+        own_trust, age_h = np.zeros(shape), source.age_h[served]
+        for row, lead in np.argwhere(np.isfinite(age_h).any(axis=-1)).tolist():
+            by_day = DayTable(learnt.first + lead * DAY, values[:, lead, ..., HOURLY_TEMP].mT)
+            own_trust[row, lead] = trust_in_hours(by_day, observed, times.first + row * DAY)
+        own_rank = np.where(np.isnan(age_h), -1, 2 * (age_h <= FRESH_H) + own_trust)
         is_best = own_rank > rank
         readings[is_best], trust[is_best], rank[is_best] = (
             values[served][is_best],
-            own_trust[served][is_best],
+            own_trust[is_best],
             own_rank[is_best],
         )
     for row, lead in np.argwhere((rank >= 0).any(axis=-1)).tolist():
