@@ -74,7 +74,7 @@ def _is_plain(load: DayTable, known: Known) -> bool:
     searches = (
         find_standstills(load, known.calendar),
         find_steps(load.known_on(known.day), known.calendar),
-        find_spikes(load),
+        find_spikes(load, known.calendar),
         find_jump(load, known),
     )
     return not len(load) or not any(chain(*searches))
@@ -92,7 +92,7 @@ def _faults_in(load: DayTable, known: Known) -> list[Fault]:
     steps = steps_that_hold([fault for fault in found if fault.is_step], mended(whole_days, spells), known)
     faults += [*with_yearly_spans(spells, load), *steps]
     load = mended(load, [*spells, *steps])
-    spikes = list(find_spikes(load))
+    spikes = list(find_spikes(load, known.calendar))
     if not any(known.day - step.first_day < WEEK for step in steps):
         faults += [
             jump for jump in find_jump(mended(load, spikes), known) if not could_be_weather(jump, known)

@@ -38,12 +38,15 @@ def find_standstills(load: DayTable, calendar: Calendar) -> Iterator[Fault]:
     is_holiday, is_working = calendar.flags(load.first_day, load.end_day)
     working_h, start_h = hours_on(is_working), cells[first] * step_h
     open_h = np.where(values[first] == 0, hours_on(~is_holiday), step_h * (last - first + 1))
-    for run in np.flatnonzero((open_h >= _SHORTEST_STANDSTILL_H) & (len(load) >= _FEWEST_DAYS)):
+    # A forecast leans on the last hours, so there a shorter run counts.
+    least_h = np.where(last == len(values) - 1, _SHORTEST_REST_H, _SHORTEST_STANDSTILL_H)
+    for run in np.flatnonzero((open_h >= least_h) & (len(load) >= _FEWEST_DAYS)):
         low, high = np.searchsorted(start_h, start_h[run] + [-_NEARBY_H, _NEARBY_H])
-        still_h, rest_h = open_h[run], 0
-        if high - low > _FEWEST_RESTS:
-            still_h, rest_h = working_h[run], np.sort(working_h[low:high])[-_FEWEST_RESTS - 1]
-        if still_h >= min(max(2 * rest_h, _SHORTEST_STANDSTILL_H), _LONGEST_REST_H):
+        is_fault = high - low <= _FEWEST_RESTS
+        if not is_fault:
+            rest_h = np.sort(working_h[low:high])[-_FEWEST_RESTS - 1]
+            is_fault = working_h[run] >= min(max(2 * rest_h, _SHORTEST_STANDSTILL_H), _LONGEST_REST_H)
+        if is_fault:
             span = span_of(load, cells[first[run]], cells[last[run]])
             yield Fault(
                 Kind.STANDSTILL, *span, reading=values[first[run]], is_current=last[run] == len(values) - 1

@@ -96,6 +96,8 @@ def _first_step(
 
 def _is_step(size: float, base_size: float, days: int, working_days: int) -> bool:
     factor = math.exp(abs(size))
+    if days == 1 and abs(base_size - size) > math.log(_UNIT_FACTORS[0]):
+        return False  # It changed within the day, whose levels are then neither the old nor the new.
     if not math.isnan(base_size):
         whole_day_factor = min(factor, math.exp(np.sign(size) * base_size))
         if any(whole_day_factor >= least and days >= fewest for least, fewest in _WHOLE_DAY_EVIDENCE):

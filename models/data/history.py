@@ -184,6 +184,13 @@ class History:
                     values[(night - first).days, index] = forecast.daily
         return DayTable(first, values)
 
+    def _is_of_unobserved_stations(self, forecast: DayWeather, night: date) -> bool:
+        """Then nothing tells how it relates to the weather that the load was learnt on."""
+        if (is_given := np.isfinite(forecast.daily[:, TEMP_MEAN])).all() or not is_given.any():
+            return False
+        is_observed = np.isfinite(self.daily_weather.known_on(night).values[-365:, :, TEMP_MEAN]).any(axis=0)
+        return bool(is_observed.any() and not (is_observed & is_given).any())
+
     def _target_weather(
         self, night: date, lead: int, mode: WeatherMode, normals: Callable[[], np.ndarray]
     ) -> DayWeather:
@@ -191,6 +198,8 @@ class History:
         weather = None
         if mode is WeatherMode.ARCHIVED and lead <= len(self.weather_forecasts.get(night, ())):
             weather = self.weather_forecasts[night][lead - 1]
+        if weather is not None and self._is_of_unobserved_stations(weather, night):
+            weather = None
         if weather is None or not has_temperature(weather.daily):
             may_see = weather is None and (mode is not WeatherMode.ARCHIVED or day < self.hindsight_until)
             daily = self.daily_weather.on(day) + (0 if may_see else np.nan)

@@ -227,6 +227,8 @@ class _FileImport:
         sites = [station for station in before if station.startswith(SITE_PREFIX)]
         if len(reading.batches) > 1:
             sites.append(SITE_PREFIX + name)
+        if known and set(sites) <= set(before) and self.hints.stations in ((), before):
+            return known
         return (known or Series(name, load.series_unit, ())).at_stations(
             [*(self.hints.stations or before), *sites]
         )

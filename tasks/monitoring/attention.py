@@ -121,9 +121,20 @@ def read_attention(
         Verdict(summary, attention(summary, runs, settings, newest.get(summary.series.name) == night))
         for summary in summaries
     ]
-    return Attention(
-        night, verdicts, worst_first(each for each in _standing(runs, None) if each.series is None)
-    )
+    # A run's warning about a series that is idle, or is not its own, must not be lost.
+    watched = {verdict.summary.series.name for verdict in Attention(night, verdicts, []).watched}
+    own = (ending.findings or []) if ending else []
+    shared = [
+        each
+        for each in _standing(runs, None)
+        if (each.series is None and each.severity > Severity.NOTE)
+        or (
+            each.series not in watched
+            and each.severity is Severity.WARNING
+            and (names is None or each in own)
+        )
+    ]
+    return Attention(night, verdicts, worst_first(shared))
 
 
 def attention(
@@ -177,21 +188,21 @@ def _of_products(summary: NightSummary) -> Iterator[Finding]:
 
 def _covers(run: Run, summary: NightSummary) -> bool:
     """An update of all series leaves out the sites that have sent nothing since midnight."""
+    if any(finding.series == summary.series.name for finding in run.findings or ()):
+        return True
     if run.only_series or not run.issued_at:
         return run.only_series in (None, summary.series.name)
-    is_named = any(finding.series == summary.series.name for finding in run.findings or ())
     is_updated = any(published.label.issued_at for published in summary.forecasts.values())
-    return summary.series.is_national or is_named or is_updated
+    return summary.series.is_national or is_updated
 
 
 def _standing(runs: Sequence[Run], series_name: str | None) -> Iterator[Finding]:
-    """The newest run's findings, and the warnings of those back to the last that did the night's work.
-
-    A run tries again what those before it failed at.
-    """
+    """Those of the runs back to the last that did the night's work. Any run fetches again, and updates."""
     for run in runs:
         yield from (
-            each for each in run.findings or () if run is runs[0] or each.severity < Severity.DEGRADED
+            each
+            for each in run.findings or ()
+            if run is runs[0] or not (each.code.mended_by_fetching or each.code is Code.UPDATE_BROKE)
         )
         if not run.issued_at and run.only_series in (None, series_name):
             return

@@ -5,12 +5,13 @@ import signal
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from models.findings import Code, Finding
+from models.findings import Code, Finding, Severity
 from tasks.runtime import clock
 from tasks.runtime.settings import Settings
 from tasks.store.database import open_store
@@ -76,20 +77,22 @@ def bury_dead_runs(settings: Settings) -> list[tuple[Run, Finding]]:
                 connection,
                 run.token,
                 RunStatus.CRASHED,
-                [broke(run.issued_at, RunStatus.CRASHED, reasons[run.token])],
+                [broke(run.issued_at, run.only_series, RunStatus.CRASHED, reasons[run.token])],
             )
     for token in reasons:
         _forget(settings, token)
     return [(run, reasons[run.token]) for run in dead]
 
 
-def broke(issued_at: datetime | None, status: RunStatus, cause: Finding) -> Finding:
-    """Of a night's run, or of an update."""
-    if issued_at:
-        return Code.UPDATE_BROKE.of(at=f"{issued_at:%H:%M}", cause=cause)
-    return (Code.RUN_CANCELLED if status is RunStatus.CANCELLED else Code.RUN_BROKE).of(
-        status=status, cause=cause
-    )
+def broke(issued_at: datetime | None, series: str | None, status: RunStatus, cause: Finding) -> Finding:
+    """Of a night's run, or of an update. To cancel an update is no harm."""
+    if not issued_at:
+        code = Code.RUN_CANCELLED if status is RunStatus.CANCELLED else Code.RUN_BROKE
+        return code.of(series, status=status, cause=cause)
+    finding = Code.UPDATE_BROKE.of(series, at=f"{issued_at:%H:%M}", cause=cause)
+    if status is RunStatus.CANCELLED:
+        return replace(finding, severity=Severity.NOTE)
+    return replace(finding, severity=cause.severity) if cause.code is Code.NO_PRODUCT else finding
 
 
 def _holds_its_lock(settings: Settings, run: Run) -> bool:

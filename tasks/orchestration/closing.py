@@ -61,15 +61,23 @@ def close_night(
 
 
 def close_broken_night(settings: Settings, run: NightRun, status: RunStatus, cause: Finding) -> None:
-    (finding,) = _masked([broke(run.issued_at, status, cause)])
+    (finding,) = _masked([broke(run.issued_at, run.only_series, status, cause)])
     with suppress(PeakcastError):
-        if not (run.issued_at and status is RunStatus.CANCELLED):
+        if not (run.issued_at and _has_been_closed(settings, run)):
             alert_finding(settings, run.night, finding, run.url, status)
         with open_store(settings).write() as connection:
             if all(known.token != run.token for known in read_runs(connection, run.night, with_updates=True)):
                 # It broke before opening.
                 start_run(connection, run.night, run.token, run.url, run.only_series, run.issued_at)
             finish_run(connection, run.token, status, [finding])
+
+
+def _has_been_closed(settings: Settings, run: NightRun) -> bool:
+    """A sound update still fails in Prefect if its night has failed, and has told why by then."""
+    with suppress(PeakcastError), open_store(settings).read() as connection:
+        runs = read_runs(connection, run.night, with_updates=True)
+        return any(known.token == run.token and known.finished_at for known in runs)
+    return False
 
 
 def final_state(attention: Attention) -> PrefectState | None:

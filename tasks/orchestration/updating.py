@@ -48,7 +48,7 @@ def update_every_series(settings: Settings, names: list[str], issued_at: datetim
         settings, update_series, issue_update, [{"series": name, "issued_at": issued_at} for name in names]
     )
     return [
-        broke(issued_at, RunStatus.FAILED, error.finding).about(name)
+        broke(issued_at, name, RunStatus.FAILED, error.finding)
         for name, error in zip(names, results, strict=True)
         if error
     ]

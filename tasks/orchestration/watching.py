@@ -10,7 +10,7 @@ from models.findings import Code, Finding, Severity
 from tasks.monitoring.alerts import outbox
 from tasks.monitoring.alerts.messages import alert_finding
 from tasks.monitoring.attention import read_attention
-from tasks.monitoring.liveness import is_alive, is_overdue
+from tasks.monitoring.liveness import broke, is_alive, is_overdue
 from tasks.orchestration.declaring import task
 from tasks.orchestration.housekeeping import close_dead_runs
 from tasks.runtime import clock
@@ -31,9 +31,8 @@ def why_unfinished(settings: Settings, night: date) -> Finding | None:
         return Code.RUN_HANGS.of(day=night, at=f"{living[0].started_at:%H:%M}")
     if runs and runs[0].status not in (RunStatus.GOOD, RunStatus.DEGRADED):
         status = RunStatus.CRASHED if runs[0].status is RunStatus.RUNNING else runs[0].status
-        return Code.RUN_ENDED_BADLY.of(
-            day=night, status=status, cause=runs[0].findings or " ".join(runs[0].problems)
-        )
+        failures = [each for each in runs[0].findings or () if each.severity is Severity.FAILED]
+        return Code.RUN_ENDED_BADLY.of(day=night, status=status, cause=failures or " ".join(runs[0].problems))
     if read_attention(settings, night).is_out:
         return None
     with open_store(settings).read() as connection:
@@ -92,6 +91,9 @@ def watch_night(settings: Settings, night: date, url: str | None, is_due: bool =
         alert_finding(settings, night, problem, url, status)
         should_retry = True
     for run, cause in dead:
-        alert_finding(settings, run.night, Code.EARLIER_RUN_KILLED.of(day=run.night, cause=cause), run.url)
+        finding = Code.EARLIER_RUN_KILLED.of(day=run.night, cause=cause)
+        if run.issued_at:  # A night is run again, and an update is not.
+            finding = broke(run.issued_at, run.only_series, RunStatus.CRASHED, cause)
+        alert_finding(settings, run.night, finding, run.url)
     if should_retry:
         start_night(night)

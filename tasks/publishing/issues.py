@@ -1,10 +1,11 @@
 """All of one series' products for a night, an update or a stretch of past nights, without Prefect."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, datetime
 
 from models.errors import PeakcastError
-from models.findings import Code
+from models.findings import Code, Severity
 from models.forecast import Product
 from tasks.publishing.publisher import Publisher
 from tasks.runtime import clock
@@ -47,7 +48,10 @@ def _renew_update(settings: Settings, publisher: Publisher, night: date, mode: M
     if displaced:
         is_today = mode is Mode.LIVE and night == clock.today()
         now = clock.now().replace(second=0, microsecond=0)
-        issue_update(settings, publisher.series_name, now if is_today else max(displaced))
+        try:
+            issue_update(settings, publisher.series_name, now if is_today else max(displaced))
+        except PeakcastError as error:
+            log.warning("%s: the update could not be made again. %s", publisher.series_name, error)
 
 
 def issue_update(settings: Settings, series: str, issued_at: datetime) -> None:
@@ -55,7 +59,9 @@ def issue_update(settings: Settings, series: str, issued_at: datetime) -> None:
     publisher = Publisher(settings, series, day, day, Mode.UPDATE, issued_at.time())
     outcomes = [publisher.publish(day, product) for product in publisher.day_products]
     if failed := [outcome for outcome in outcomes if outcome.result is Result.FAILED]:
-        raise PeakcastError(failed[0].cause)
+        severity = Severity.FAILED if failed[0] is outcomes[0] else Severity.DEGRADED
+        finding = Code.NO_PRODUCT.of(product=failed[0].product, cause=failed[0].cause)
+        raise PeakcastError(replace(finding, severity=severity))
 
 
 def issue_past_nights(settings: Settings, series: str, nights: list[date]) -> None:

@@ -36,5 +36,6 @@ def nights_before_the_first(connection: sa.Connection, series: str, tonight: dat
     first = tonight - count * DAY
     began = min(first_night_run(connection, series, reruns_since=first) or first, tonight)
     outcomes = read_outcomes(connection, series, first, began)
-    filled = {outcome.night for outcome in outcomes if outcome.product is DAY_PRODUCTS[-1]}
-    return [night for night in days_from(first, began - DAY) if night not in filled]
+    products = list(filter(get_series(connection, series).gets, DAY_PRODUCTS))
+    filled = {outcome.night for outcome in outcomes if outcome.product in products[-1:]}
+    return [night for night in days_from(first, began - DAY) if products and night not in filled]

@@ -112,6 +112,9 @@ def test_a_sites_own_weather_stands_alone_and_otherwise_its_main_station_leads(s
     assert shares(settings, "plant") == {"159": 0.8, "108": 0.2}
     series("set plant --station 159=1,108=3")
     assert shares(settings, "plant") == {"159": 0.25, "108": 0.75}
+    series("set museum --station 159=1,108=1")
+    import_site(settings, "museum")
+    assert shares(settings, "museum") == {"159": 0.5, "108": 0.5, "site:museum": 0}
 
 
 @pytest.mark.parametrize(("level_mw", "role", "area"), [(2, "site", None), (900, "grid", "jeju")])

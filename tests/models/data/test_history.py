@@ -96,3 +96,15 @@ def test_products_from_different_models_are_made_to_agree():
     assert hourly.values.reshape(2, 24).max(axis=1).tolist() == [12, 48]
     fine = average_to_hours(Forecast(interval_starts(NIGHT, 1, 15), np.arange(1.0, 97)), hourly)
     np.testing.assert_allclose(fine.values.reshape(24, 4).mean(axis=1), hourly.values[:24])
+
+
+def test_a_forecast_for_stations_that_were_never_observed_is_none():
+    history, night = synthetic_history(date(2022, 1, 1), date(2023, 6, 1)), date(2023, 6, 2)
+    observed = history.daily_weather.values
+    given = DayWeather(
+        observed[-1] * [[np.nan], [1]], np.full((24, 2, 4), np.nan), WeatherOrigin.KMA_FORECAST
+    )
+    history = replace(history, weather_forecasts={night: (given,)})
+    only_the_first = replace(history, daily_weather=DayTable(date(2022, 1, 1), observed * [[1], [np.nan]]))
+    origins = [each.known_on(night).target_weather[0].origin for each in (history, only_the_first)]
+    assert origins == [WeatherOrigin.KMA_FORECAST, WeatherOrigin.CLIMATOLOGY]

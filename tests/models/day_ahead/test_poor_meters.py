@@ -105,7 +105,7 @@ def test_hours_of_a_spike_or_of_zeros_are_left_out_whole(model, days, hours, fac
     loads[-1, hours] *= factor
     for forecast, without in zip(forecasts(meter(loads), model), usual, strict=True):
         np.testing.assert_allclose(forecast.values, without.values, rtol=0.05)
-        assert (Code.METER_ASTRAY in {finding.code for finding in forecast.findings}) == (factor == 0)
+        assert (Code.METER_DEAD in {finding.code for finding in forecast.findings}) == (factor == 0)
 
 
 @pytest.mark.parametrize("dead_days", [1, 2, 6, 9, 30])

@@ -109,6 +109,31 @@ def test_the_range_of_a_dead_meter_runs_from_nothing_to_its_usual_load(forecast)
     assert today["q05"] <= 0 and 220 < today["q95"] < 300
 
 
+def at(*hours):
+    return LOAD.index.isin(pd.to_datetime(hours))
+
+
+@pytest.mark.parametrize(
+    "load",
+    [
+        since(LOAD.mask(at("2022-11-17 02:00", "2022-11-21 02:00"), 0), "2022-11-23 16:00", 0),
+        since(LOAD.mask(at(*(f"2022-11-{day} 02:00" for day in range(17, 23))), 0), "2022-11-23 16:00", 0),
+        since(office(84), "2022-11-21", -office(84)),
+        since(LOAD, "2022-11-23 19:00", 200),
+    ],
+    ids=["after two dropouts", "after a habit of them", "sign reversed", "stuck since evening"],
+)
+def test_a_fault_in_the_last_hours_is_never_forecast_from(forecast, load):
+    label, at_one = forecast(load, Product.HOURLY, row=13)
+    assert (label.quality, at_one["forecast"]) == (Quality.DEGRADED, pytest.approx(240, rel=0.08))
+
+
+def test_a_unit_put_right_at_noon_gives_no_level_between_the_two(forecast):
+    label, today = forecast(since(since(LOAD, "2022-11-10", LOAD * 1000), "2022-11-23 12:00", LOAD))
+    assert (label.quality, today["forecast"]) == (Quality.DEGRADED, pytest.approx(240_000, rel=0.08))
+    assert today["q10"] < 240
+
+
 def test_a_constant_load_is_flat_and_not_missing(forecast):
     label, today = forecast(LOAD * 0 + 45)
     assert today[["q10", "forecast", "q90"]].tolist() == pytest.approx([45] * 3, rel=0.01)
