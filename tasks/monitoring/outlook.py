@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from models.data.day_table import DAY
 from models.data.series import Role
 from models.findings import Code, Finding, Severity
@@ -27,7 +29,7 @@ def outlook_findings(summary: NightSummary, settings: Settings) -> Iterator[Find
 
 def _thin_reserve(summary: NightSummary, limit_pct: float) -> Iterator[Finding]:
     if summary.supply and summary.peak:
-        low_pct = 100 * (summary.supply / summary.peaks.iloc[0][["forecast", "q90"]].max() - 1)
+        low_pct = 100 * (summary.supply / np.fmax(summary.peak, summary.peaks["q90"].iloc[0]) - 1)
         if low_pct < limit_pct:
             yield Code.THIN_RESERVE.of(expected_pct=summary.reserve_pct, low_pct=low_pct, limit_pct=limit_pct)
 

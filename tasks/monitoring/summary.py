@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -94,16 +94,22 @@ class NightSummary:
     def reserve_pct(self) -> float | None:
         return 100 * (self.supply / self.peak - 1) if self.supply and self.peak else None
 
+    @cached_property
+    def _errors_pct(self) -> dict[date, float]:
+        pairs = zip(
+            self.errors["time"].to_numpy("datetime64[D]").tolist(), self.errors["error_pct"], strict=True
+        )
+        return {day: error_pct for day, error_pct in pairs if not pd.isna(error_pct)}
+
     @property
     def yesterday_error_pct(self) -> float | None:
-        errors = self.errors.loc[self.errors["time"] == pd.Timestamp(self.night - DAY), "error_pct"].dropna()
-        return float(errors.iloc[0]) if len(errors) else None
+        return self._errors_pct.get(self.night - DAY)
 
     @property
     def normal_error_pct(self) -> float | None:
         """The mean absolute error before yesterday."""
-        earlier = self.errors.loc[self.errors["time"] < pd.Timestamp(self.night - DAY), "error_pct"].dropna()
-        return float(earlier.abs().mean()) if len(earlier) else None
+        earlier = [abs(error_pct) for day, error_pct in self._errors_pct.items() if day < self.night - DAY]
+        return sum(earlier) / len(earlier) if earlier else None
 
     @property
     def stale_inputs(self) -> list[str]:

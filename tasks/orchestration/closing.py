@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 
 from prefect.states import Completed
 from prefect.states import State as PrefectState
@@ -27,19 +28,8 @@ def judge(
     settings: Settings, run: NightRun, found: list[Finding], names: Collection[str] | None
 ) -> Attention:
     """What will need attention in these series once the run has ended with its own findings."""
-    ending = Run(
-        run.night,
-        RunStatus.RUNNING,
-        run.token,
-        clock.now(),
-        None,
-        [],
-        run.url,
-        run.only_series,
-        None,
-        _masked(found),
-        run.issued_at,
-    )
+    ending = Run(run.night, RunStatus.RUNNING, run.token, clock.now(), None, [], run.url, run.only_series)
+    ending = replace(ending, findings=_masked(found), issued_at=run.issued_at)
     return read_attention(settings, run.night, names, ending, as_of_now=False)
 
 

@@ -19,7 +19,8 @@ def score_and_report(
     settings: Settings, run: NightRun, found: list[Finding]
 ) -> tuple[Attention, list[Finding]]:
     """What needs attention, and the run's own findings with those of this step."""
-    attention = judge(settings, run, found, [run.only_series] if run.only_series else None)
+    names = [run.only_series] if run.only_series else None
+    attention = judge(settings, run, found, names)
     more = (
         []
         if attention.watched
@@ -31,7 +32,7 @@ def score_and_report(
     for verdict in to_present(attention.verdicts):
         more += _present(settings, verdict)
     if more:
-        attention = judge(settings, run, found + more, [run.only_series] if run.only_series else None)
+        attention = judge(settings, run, found + more, names)
     return attention, found + more
 
 
