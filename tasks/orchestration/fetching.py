@@ -7,7 +7,7 @@ import contextvars
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from datetime import date
 from functools import partial
 from typing import Concatenate, ParamSpec, TypeVar
@@ -54,6 +54,9 @@ def fetch_everything(settings: Settings, nights: Nights, budget_s: float) -> lis
     if DATA_GO_KR.has_key(settings) and not nights.is_update:
         jobs.append(partial(_fetch_holidays, settings, nights, min(deadline, started + _LONGEST_EXTRA_S)))
     for future in [_in_background(job) for job in jobs]:
+        # A signal that comes just before an endless wait is not handled until the wait is over.
+        while not future.done():
+            wait([future], timeout=1)
         future.result()
 
     weather = next(chain for chain in chains if chain.kind is Kind.WEATHER_DAILY)
