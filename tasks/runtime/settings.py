@@ -98,7 +98,7 @@ class Settings(BaseSettings):
         None, description="Called when tonight's run has published, for an outside monitor."
     )
     reserve_alert_pct: float = Field(
-        8, description="Alert when the forecast peak leaves less supply reserve than this."
+        8, description="Alert when the 90% quantile of today's peak leaves less supply reserve than this."
     )
     low_load_alert_mw: float | None = Field(
         None, description="Alert when the nation's lowest hour may fall below this on a coming day."

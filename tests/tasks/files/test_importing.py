@@ -3,7 +3,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from models.data.series import NATIONAL, Series
+from models.data.series import NATIONAL, Role, Series
 from models.errors import InputError
 from peakcast.commands.import_files import import_files
 from tasks.observations.batch import Kind
@@ -117,9 +117,9 @@ def test_the_series_level_settles_a_doubtful_separator(save, store, bring, numbe
 
 def test_a_series_keeps_its_first_unit_and_takes_new_stations(save, store, bring):
     bring(save(hours_csv(level=600)), series="jeju")
-    assert series_of(store, "jeju") == Series("jeju", "MW", ("108",))
+    assert series_of(store, "jeju") == Series("jeju", "MW", ("108",), Role.GRID, reference_area="jeju")
     bring(save(hours_csv("2023-02-01", level=600_000)), series="jeju", unit="kWh", stations=("184,Busan",))
-    assert series_of(store, "jeju") == Series("jeju", "MW", ("184", "159"))
+    assert series_of(store, "jeju") == Series("jeju", "MW", ("184", "159"), Role.GRID, reference_area="jeju")
     assert stored(store, Kind.HOURLY, "jeju")["2023-02-01 00:00"] == 600
 
 
@@ -133,7 +133,7 @@ def test_a_meters_own_weather_goes_to_a_private_station_and_its_name_stays_text(
     name = "=a'); DROP TABLE series; --/../<b>"
     bring(save(CAMPUS), series=name)
     bring(save(CAMPUS), series=name, stations=("133",))
-    assert series_of(store, name) == Series(name, "kW", ("133", f"site:{name}"))
+    assert series_of(store, name) == Series(name, "kW", (f"site:{name}", "133"))
     assert stored(store, Kind.WEATHER_HOURLY, f"site:{name}", "temp_c")["2020-01-02 07:00"] == 7
     assert stored(store, Kind.WEATHER_HOURLY, "133", "temp_c").empty
 
