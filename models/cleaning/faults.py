@@ -14,6 +14,7 @@ HOUR = timedelta(hours=1)
 WEEK = 7 * DAY
 LASTING = 2 * WEEK  # a step that ended sooner was a spell, such as a shutdown
 _TOLD_FOR = 4 * WEEK
+LEAST_EXACT_UNIT = 100  # a load may grow about tenfold by itself
 
 
 class Kind(Enum):
@@ -40,6 +41,10 @@ class Fault:
     @property
     def is_step(self) -> bool:
         return self.kind in (Kind.NEW_LEVEL, Kind.NEW_UNIT)
+
+    @property
+    def is_exact_unit(self) -> bool:
+        return self.kind is Kind.NEW_UNIT and max(self.factor, 1 / self.factor) >= LEAST_EXACT_UNIT
 
     @property
     def first_day(self) -> date:

@@ -7,9 +7,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from models.cleaning.faults import WEEK, Fault, Kind, step_finding
+from models.cleaning.faults import LEAST_EXACT_UNIT, WEEK, Fault, Kind, step_finding
 from models.cleaning.seasons import is_unlike_last_year
-from models.cleaning.steps import LEAST_EXACT_UNIT
 from models.data.day_table import DayTable
 from models.data.history import Known
 from models.findings import Code, Finding, Severity
@@ -26,7 +25,7 @@ def repair(known: Known, faults: Sequence[Fault]) -> Known:
 def repair_long_range(known: Known, faults: Sequence[Fault]) -> Known:
     """For the year and the sales."""
     kept = long_range_faults(known, faults)
-    levels = [fault for fault in kept if fault.is_step and not _is_exact_unit(fault)]
+    levels = [fault for fault in kept if fault.is_step and not fault.is_exact_unit]
     metered = _without(
         known, [fault for fault in kept if fault not in levels and fault.kind is not Kind.SPELL]
     )
@@ -43,7 +42,7 @@ def long_range_faults(known: Known, faults: Sequence[Fault]) -> list[Fault]:
     is_net = bool(faults) and (known.hourly.values < 0).mean() > _EXPORTING_SHARE
 
     def is_repaired(fault: Fault) -> bool:
-        if _is_exact_unit(fault):
+        if fault.is_exact_unit:
             return not fault.is_yearly
         return fault.is_yearly is False and not fault.is_current and not (is_net and fault.is_step)
 
@@ -56,7 +55,7 @@ def long_range_findings(repaired: Known, faults: Sequence[Fault]) -> Iterator[Fi
     for step in steps[-1:]:
         yield (
             replace(step_finding(step), severity=Severity.NOTE)
-            if _is_exact_unit(step)
+            if step.is_exact_unit
             else Code.LEVEL_FOLLOWED.of(day=step.first_day)
         )
     stops = [
@@ -67,10 +66,6 @@ def long_range_findings(repaired: Known, faults: Sequence[Fault]) -> Iterator[Fi
         yield code.of(first=stop.first_day, last=stop.last_day)
     if is_unlike_last_year(repaired):
         yield Code.UNLIKE_LAST_YEAR.of()
-
-
-def _is_exact_unit(fault: Fault) -> bool:
-    return fault.kind is Kind.NEW_UNIT and max(fault.factor, 1 / fault.factor) >= LEAST_EXACT_UNIT
 
 
 def _is_yearly_shutdown(fault: Fault) -> bool:

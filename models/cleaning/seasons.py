@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from models.cleaning.faults import Fault, Kind
+from models.cleaning.faults import LEAST_EXACT_UNIT, Fault
 from models.cleaning.spikes import YEAR_DAYS
-from models.cleaning.steps import LEAST_EXACT_UNIT, could_be_weather
+from models.cleaning.steps import could_be_weather
 from models.data.day_table import DayTable
 from models.data.history import Known
 from models.data.weather import mean_of_present
@@ -126,7 +126,7 @@ def _as_pair(earlier: Fault, later: Fault) -> list[Fault]:
 def _measured(step: Fault, growth_before: pd.Series, growth_after: pd.Series) -> Fault:
     """Less what the season does at its date, once eight weeks can show it. Each new factor costs a refit."""
     days = _LONGEST_WEATHER_DAYS * 5 // 7  # working ones
-    if step.kind is Kind.NEW_UNIT and not 1 / LEAST_EXACT_UNIT < step.factor < LEAST_EXACT_UNIT:
+    if step.is_exact_unit:
         return step
     size = growth_after.head(days).median() - growth_before.tail(days).median()
     is_sound = len(growth_after) >= days and abs(size - math.log(step.factor)) < _LOG_TOLERANCE

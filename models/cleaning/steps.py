@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from models.cleaning.faults import LASTING, Fault, Kind, midnight
+from models.cleaning.faults import LASTING, LEAST_EXACT_UNIT, Fault, Kind, midnight
 from models.data.calendar import Calendar
 from models.data.day_table import DAY, DayTable
 from models.data.history import Known
@@ -27,9 +27,6 @@ _UNIT_TOLERANCE = 0.1  # of the factor's logarithm: 8 to 12.6, or 500 to 2,000
 _MOST_PER_DEGREE, _MOST_BY_WEATHER = 0.1, 3.0
 _MOST_BY_UNKNOWN_WEATHER, _LONG_HISTORY_DAYS = 1.8, 365
 _BEYOND_ANY_LOAD = 300
-
-
-LEAST_EXACT_UNIT = 100  # a load may grow about tenfold by itself
 
 
 def find_steps(load: DayTable, calendar: Calendar) -> Iterator[Fault]:

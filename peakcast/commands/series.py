@@ -110,7 +110,8 @@ def set_series(
             traits["reference_area"] = None if reference == "none" else reference
         dates = (before.dates | _dates(day_off, "--day-off")) - _dates(no_day_off, "--no-day-off")
         save_days_off(connection, name, DaysOff(dates, _weekdays(closed) if closed else before.weekdays))
-        set_traits(connection, name, **traits, unit=series.unit)
+        if traits:
+            set_traits(connection, name, **traits)
         series, days_off = get_series(connection, name), read_days_off(connection, name)
     typer.echo(_describe(series, days_off))
     if station and not STATIONS.keys() & set(series.stations):
@@ -159,14 +160,7 @@ def _remove_reports(settings: Settings, name: str) -> None:
 
 
 def _describe(series: Series, days_off: DaysOff) -> str:
-    from models.data.calendar import Calendar
-
-    weekdays = (
-        Calendar.of_country(series.country).closed_weekdays
-        if days_off.weekdays is None
-        else days_off.weekdays
-    )
-    closed = ", ".join(day_name[weekday] for weekday in weekdays) or "never"
+    closed = ", ".join(day_name[weekday] for weekday in days_off.closed_weekdays(series.country)) or "never"
     shares = ", ".join(f"{weight:.0%}" for weight in series.weights() / series.weights().sum())
     lines = [
         f"{series.name} ({series.unit}); stations {', '.join(series.stations)}; closed {closed}",

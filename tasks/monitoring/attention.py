@@ -60,9 +60,7 @@ class Attention:
 
     @cached_property
     def watched(self) -> list[Verdict]:
-        """An idle series is let be, unless there is no other."""
-        in_use = [verdict for verdict in self.verdicts if verdict.summary.is_in_use]
-        return [verdict for verdict in in_use if verdict.state is not State.IDLE] or in_use
+        return _watched(self.verdicts)
 
     @cached_property
     def troubles(self) -> list[Finding]:
@@ -89,6 +87,12 @@ class Attention:
             summary.has_forecast or (summary.outcomes and not summary.series.is_national)
             for summary in summaries
         )
+
+
+def _watched(verdicts: list[Verdict]) -> list[Verdict]:
+    """An idle series is let be, unless there is no other."""
+    in_use = [verdict for verdict in verdicts if verdict.summary.is_in_use]
+    return [verdict for verdict in in_use if verdict.state is not State.IDLE] or in_use
 
 
 def read_attention(
@@ -122,7 +126,7 @@ def read_attention(
         for summary in summaries
     ]
     # A run's warning about a series that is idle, or is not its own, must not be lost.
-    watched = {verdict.summary.series.name for verdict in Attention(night, verdicts, []).watched}
+    watched = {verdict.summary.series.name for verdict in _watched(verdicts)}
     own = (ending.findings or []) if ending else []
     shared = [
         each

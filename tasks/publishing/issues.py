@@ -42,8 +42,9 @@ def _renew_update(settings: Settings, publisher: Publisher, night: date, mode: M
     displaced = [
         issue.label.issued_at
         for issues in by_product
+        if not standing(issues)[-1].label.issued_at
         for issue in issues
-        if issue.label.issued_at and not standing(issues)[-1].label.issued_at
+        if issue.label.issued_at
     ]
     if displaced:
         is_today = mode is Mode.LIVE and night == clock.today()

@@ -12,10 +12,8 @@ from tasks.store.forecasts import Label, Mode, Quality
 
 
 def label_forecast(known: Known, product: Product, mode: Mode, forecast: Forecast) -> Label:
-    is_long_range, findings = (
-        product in LONG_RANGE,
-        worst_first(each.edited(masked) for each in forecast.findings),
-    )
+    is_long_range = product in LONG_RANGE
+    findings = worst_first(each.edited(masked) for each in forecast.findings)
     shortfalls = [str(finding) for finding in findings if finding.severity >= Severity.DEGRADED]
     stale_load = any(finding.code in (Code.STALE_LOAD, Code.FEW_HOURS) for finding in findings)
     standing = "provisional" if known.yesterday_is_provisional else "official"

@@ -76,14 +76,15 @@ class Publisher:
         ):
             return self._keep(previous, known)
 
+        issue = self._models.issue(known)
         try:
-            forecast = self._models.issue(known).forecast(product).noting(*self._ignored_files)
+            forecast = issue.forecast(product).noting(*self._ignored_files)
         except ModelError as error:
             result = Result.SKIPPED if isinstance(error, NotEnoughHistory) else Result.FAILED
             return self._record(
                 ProductOutcome(self.series_name, night, product, result, cause=error.finding.edited(masked))
             )
-        forecast = _with_record(forecast, product, self._models.issue(known).repaired)
+        forecast = _with_record(forecast, product, issue.repaired)
         # A retry whose weather was fetched hours into the day must not replace the live record.
         has_hindsight = was_run and self._mode is Mode.LIVE and known.target_weather[0].age_h <= -1
         mode = Mode.RERUN if has_hindsight else self._mode

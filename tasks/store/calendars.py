@@ -16,7 +16,7 @@ def read_calendar(
     connection: sa.Connection, home: Path | None, series: Series, mistakes: list[InputError] | None = None
 ) -> Calendar:
     """The operator's file is left out without a `home`, or if it has a mistake, which goes to `mistakes`."""
-    days_off, usual = read_days_off(connection, series.name), Calendar.of_country(series.country)
+    days_off = read_days_off(connection, series.name)
     declared = dict.fromkeys(days_off.dates, Holiday.TEMPORARY)
     if series.country == KOREA:
         declared |= read_holidays(connection)
@@ -25,6 +25,4 @@ def read_calendar(
         except InputError as error:
             if mistakes is not None:
                 mistakes.append(error)
-    return Calendar(
-        declared, usual.closed_weekdays if days_off.weekdays is None else days_off.weekdays, usual.country
-    )
+    return Calendar(declared, days_off.closed_weekdays(series.country), series.country)

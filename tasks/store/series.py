@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from models.data.calendar import KOREA
+from models.data.calendar import KOREA, Calendar
 from models.data.series import NATIONAL, Role, Series
 from models.data.stations import STATIONS
 from models.errors import InputError
@@ -20,6 +20,9 @@ class DaysOff:
 
     dates: frozenset[date] = frozenset()
     weekdays: tuple[int, ...] | None = None  # None: its country's weekend
+
+    def closed_weekdays(self, country: str | None) -> tuple[int, ...]:
+        return Calendar.of_country(country).closed_weekdays if self.weekdays is None else self.weekdays
 
 
 def list_series(connection: sa.Connection) -> list[Series]:

@@ -17,9 +17,8 @@ weather_forecasts = sa.Table(
     required("station", sa.Text),
     required("issued_at", Time),
     *arrival_columns(Kind.WEATHER_FORECAST),
-    sa.Column(
-        "family", sa.Text
-    ),  # sources that are one forecast by different roads share their record of errors
+    # Sources that are one forecast by different roads share their record of errors.
+    sa.Column("family", sa.Text),
     sa.Column("known_from", Time),  # the first issue time that may use it
     sa.Index("weather_forecasts_by_issue", "station", "issued_at"),
 )
